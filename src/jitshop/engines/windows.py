@@ -1,0 +1,87 @@
+"""Calendars as open windows in whole steps, and fitting work into them, in plain Python."""
+
+from bisect import bisect_left, bisect_right
+from typing import NamedTuple
+
+import numpy as np
+
+from jitshop.engines.shop import NEVER, Ints, Shop
+
+
+class StepCalendar(NamedTuple):
+    """Closed ``[from, to)`` spans in steps. The weekly ones repeat every `week` steps."""
+
+    closed: tuple[tuple[int, int], ...]
+    weekly: tuple[tuple[int, int], ...]
+    week: int
+
+    def longest_shift(self) -> int:
+        if not self.weekly:
+            return NEVER
+        closings = [begin for begin, _ in self.weekly[1:]] + [self.weekly[0][0] + self.week]
+        return max(closing - opening for (_, opening), closing in zip(self.weekly, closings, strict=True))
+
+    def longest_stay(self, duration: int, pausable: bool) -> int:
+        """The most time from being ready to being done, once the one-off spans are past."""
+        if not self.weekly:
+            return duration
+        if not pausable:
+            return self.week + duration
+        open_in_a_week = self.week - sum(end - begin for begin, end in self.weekly)
+        return self.week * -(-duration // open_in_a_week)
+
+    def windows(self, until: int) -> tuple[Ints, Ints]:
+        """Starts and ends of the open windows from time 0. Weekly hours are laid out up to `until`."""
+        spans = [np.array([(-1, 0), *self.closed], dtype=np.int64)]
+        if self.weekly:
+            weeks = np.arange(-2, until // self.week + 2, dtype=np.int64) * self.week
+            spans.append((np.array(self.weekly, dtype=np.int64) + weeks[:, None, None]).reshape(-1, 2))
+        closed = np.concatenate(spans)
+        closed = closed[np.argsort(closed[:, 0], kind="stable")]
+        starts = np.maximum.accumulate(closed[:, 1])
+        ends = np.append(closed[1:, 0], NEVER)
+        is_open = (starts < ends) & (starts >= 0)
+        return starts[is_open], ends[is_open]
+
+
+class OpenTime:
+    """Fits operations into their machines' open windows."""
+
+    def __init__(self, shop: Shop) -> None:
+        self._first: list[int] = shop.window_first.tolist()
+        self._stop: list[int] = shop.window_stop.tolist()
+        # Views read single entries as fast as lists do, without copying years of windows.
+        self._start, self._end, self._open_before = (
+            array.data for array in (shop.window_start, shop.window_end, shop.open_before)
+        )
+
+    def earliest(self, machine: int, ready: int, duration: int, pausable: bool) -> tuple[int, int]:
+        """Start and end of the earliest run that starts at `ready` or later."""
+        stop = self._stop[machine]
+        window = bisect_right(self._end, ready, self._first[machine], stop)
+        start = max(ready, self._start[window])
+        if pausable:
+            worked = self._open_before[window] + start - self._start[window] + duration
+            window = bisect_left(self._open_before, worked, window, stop) - 1
+            return start, self._start[window] + worked - self._open_before[window]
+        while start + duration > self._end[window]:
+            window += 1
+            start = self._start[window]
+        return start, start + duration
+
+    def latest(self, machine: int, limit: int, duration: int, pausable: bool) -> tuple[int, int] | None:
+        """Start and end of the latest run that ends by `limit`; None if none fits after time 0."""
+        first = self._first[machine]
+        window = bisect_left(self._start, limit, first, self._stop[machine]) - 1
+        while window >= first:
+            end = min(limit, self._end[window])
+            if end - duration >= self._start[window]:
+                return end - duration, end
+            if pausable:
+                worked = self._open_before[window] + end - self._start[window] - duration
+                window = bisect_right(self._open_before, worked, first, window + 1) - 1
+                return (
+                    (self._start[window] + worked - self._open_before[window], end) if worked >= 0 else None
+                )
+            window -= 1
+        return None

@@ -1,0 +1,1 @@
+"""Problems, calendars, schedules, results and the checker, in exact arithmetic."""

@@ -1,0 +1,165 @@
+"""The judge of every plan: exact arithmetic on the user's own numbers, and no engine code."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from jitshop.model.clock import Moment
+from jitshop.model.errors import quoted
+from jitshop.model.numbers import Number, tidy
+from jitshop.model.parts import Job, Operation
+from jitshop.model.problem import Problem
+from jitshop.model.schedule import Schedule, Slot, to_slots
+
+
+class Violation(NamedTuple):
+    """A broken rule: its short name, a sentence, and the (job, stage) pairs involved."""
+
+    rule: str
+    message: str
+    operations: tuple[tuple[str, str], ...]
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class JobOutcome(NamedTuple):
+    """How a job ends. Under the makespan objective no job has a cost of its own."""
+
+    name: str
+    finish: Moment
+    earliness: Number
+    tardiness: Number
+    cost: Number
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """True if the schedule breaks no rule. `cost` is None if an operation is missing."""
+
+    violations: tuple[Violation, ...]
+    cost: Number | None
+    jobs: tuple[JobOutcome, ...]
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __repr__(self) -> str:
+        return f"Verdict(valid={self.valid}, cost={self.cost}, violations={list(map(str, self.violations))})"
+
+
+def check(problem: Problem, schedule: Schedule) -> Verdict:
+    """List every rule that the schedule breaks, and work out its cost."""
+    unmatched, violations = _by_operation(to_slots(problem, schedule))
+    by_machine: dict[str, list[Slot]] = defaultdict(list)
+    finishes: list[tuple[Job, Number]] = []
+    for job in problem.jobs:
+        slots = {
+            op.stage: slot for op in job.operations if (slot := unmatched.pop((job.name, op.stage), None))
+        }
+        violations += _job_violations(problem, job, slots)
+        for slot in slots.values():
+            by_machine[slot.machine].append(slot)
+        if len(slots) == len(job.operations):
+            finishes.append((job, max(slot.end for slot in slots.values())))
+    violations += [_broken("unknown", slot, "is not in the problem") for slot in unmatched.values()]
+    for machine, machine_slots in by_machine.items():
+        violations += _overlaps(problem, "machine_overlap", f"on machine {quoted(machine)}", machine_slots)
+    outcomes = tuple(_outcome(problem, job, finish) for job, finish in finishes)
+    if len(finishes) < len(problem.jobs):
+        return Verdict(tuple(violations), None, outcomes)
+    if problem.objective == "makespan":
+        return Verdict(tuple(violations), tidy(max(finish for _, finish in finishes)), outcomes)
+    return Verdict(tuple(violations), tidy(sum(outcome.cost for outcome in outcomes)), outcomes)
+
+
+def _by_operation(slots: Sequence[Slot]) -> tuple[dict[tuple[str, str], Slot], list[Violation]]:
+    found: dict[tuple[str, str], Slot] = {}
+    violations = []
+    for slot in slots:
+        if (slot.job, slot.stage) in found:
+            violations.append(_broken("duplicate", slot, "is planned more than once"))
+        else:
+            found[slot.job, slot.stage] = slot
+    return found, violations
+
+
+def _job_violations(problem: Problem, job: Job, slots: dict[str, Slot]) -> Iterator[Violation]:
+    at = problem.clock.text
+    for operation in job.operations:
+        slot = slots.get(operation.stage)
+        if slot is None:
+            message = f"Job {quoted(job.name)}, stage {quoted(operation.stage)} is not planned."
+            yield Violation("missing", message, ((job.name, operation.stage),))
+            continue
+        yield from _machine_violations(problem, operation, slot)
+        if slot.start < job.release:
+            yield _broken(
+                "release", slot, f"starts at {at(slot.start)}, before its release at {at(job.release)}"
+            )
+        if job.deadline is not None and slot.end > job.deadline:
+            yield _broken(
+                "deadline", slot, f"ends at {at(slot.end)}, after its deadline at {at(job.deadline)}"
+            )
+        if (fixed := operation.fixed) and (slot.machine, slot.start) != (fixed.machine, fixed.start):
+            yield _broken(
+                "fixed", slot, f"is fixed on {quoted(fixed.machine)} at {at(fixed.start)}, but has moved"
+            )
+        for earlier in (slots[stage] for stage in operation.after if stage in slots):
+            if earlier.end > slot.start:
+                what = f"starts at {at(slot.start)}, before {quoted(earlier.stage)} ends at {at(earlier.end)}"
+                yield _broken("after", slot, what, earlier)
+    yield from _overlaps(problem, "job_overlap", "in the same job", slots.values())
+
+
+def _machine_violations(problem: Problem, operation: Operation, slot: Slot) -> Iterator[Violation]:
+    duration = operation.durations.get(slot.machine)
+    if duration is None:
+        yield _broken("machine", slot, f"cannot run on {quoted(slot.machine)}")
+        return
+    clock = problem.clock
+    closed = problem.calendars[slot.machine].closed_between(slot.start, slot.end)
+    worked = slot.end - slot.start
+    if operation.pausable:
+        worked -= sum(until - since for since, until in closed)
+        closed = [(since, until) for since, until in closed if since == slot.start or until == slot.end]
+    if worked != duration:
+        given, needed = clock.length_text(worked), clock.length_text(duration)
+        yield _broken("duration", slot, f"gets {given} on {quoted(slot.machine)}, but takes {needed}")
+    if closed:
+        verb = "starts or ends" if operation.pausable else "runs"
+        since, until = map(clock.text, closed[0])
+        yield _broken(
+            "closed", slot, f"{verb} while {quoted(slot.machine)} is closed, from {since} to {until}"
+        )
+
+
+def _overlaps(problem: Problem, rule: str, where: str, slots: Iterable[Slot]) -> Iterator[Violation]:
+    """Each slot that starts while another runs, with the one of those that runs longest."""
+    running: Slot | None = None
+    for slot in sorted(slots, key=lambda slot: slot.start):
+        if running is not None and slot.start < running.end:
+            other = f"job {quoted(running.job)}, stage {quoted(running.stage)}"
+            yield _broken(
+                rule, slot, f"overlaps {other} {where} at {problem.clock.text(slot.start)}", running
+            )
+        if running is None or slot.end > running.end:
+            running = slot
+
+
+def _broken(rule: str, slot: Slot, what: str, *others: Slot) -> Violation:
+    message = f"Job {quoted(slot.job)}, stage {quoted(slot.stage)} {what}."
+    return Violation(rule, message, tuple((each.job, each.stage) for each in (slot, *others)))
+
+
+def _outcome(problem: Problem, job: Job, finish: Number) -> JobOutcome:
+    earliness = 0 if job.due_from is None else max(0, job.due_from - finish)
+    tardiness = 0 if job.due is None else max(0, finish - job.due)
+    cost = job.earliness_weight * earliness + job.tardiness_weight * tardiness
+    own_cost = 0 if problem.objective == "makespan" else tidy(cost)
+    return JobOutcome(job.name, problem.clock.moment(finish), tidy(earliness), tidy(tardiness), own_cost)

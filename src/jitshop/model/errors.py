@@ -1,0 +1,57 @@
+"""The one kind of error that bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import NamedTuple
+
+KeyPath = tuple[str | int, ...]
+
+MOST_FAULTS_SHOWN = 30
+
+
+class Fault(NamedTuple):
+    """One thing wrong with the input. The message names the user's job or machine, and the mend."""
+
+    message: str
+    path: KeyPath = ()
+    """Where it is in the problem, as JSON keys, such as ``("jobs", 0, "due")``."""
+    place: str = ""
+    """Where it is in the user's file, such as ``sheet Jobs, cell B3``. Shown in place of the path."""
+
+    def __str__(self) -> str:
+        keys = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.path)
+        where = self.place or keys.removeprefix(".")
+        return f"{where}: {self.message}" if where else self.message
+
+
+class InputError(ValueError):
+    """Bad input or usage. `faults` holds everything that was found wrong."""
+
+    def __init__(self, faults: str | Iterable[Fault], file: str = "") -> None:
+        self.faults = (Fault(faults),) if isinstance(faults, str) else tuple(faults)
+        self.file = file
+        super().__init__(self.faults, file)
+
+    def __str__(self) -> str:
+        prefix = f"{self.file}: " if self.file else ""
+        if len(self.faults) == 1:
+            return f"{prefix}{self.faults[0]}"
+        lines = [f"{prefix}{len(self.faults)} things to mend:"]
+        lines += [f"  {fault}" for fault in self.faults[:MOST_FAULTS_SHOWN]]
+        if len(self.faults) > MOST_FAULTS_SHOWN:
+            lines.append(f"  and {len(self.faults) - MOST_FAULTS_SHOWN} more")
+        return "\n".join(lines)
+
+
+def quoted(value: object) -> str:
+    """A user's name or value for a message: in quotes, cut short, with control characters made visible."""
+    text = str(value)
+    text = text if len(text) <= 80 else text[:77] + "..."
+    return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text) + '"'
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence that suggests the nearest known word, with a leading space; empty if none is near."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = get_close_matches(word.casefold(), by_folded, n=1)
+    return f" Did you mean {quoted(by_folded[nearest[0]])}?" if nearest else ""

@@ -1,0 +1,16 @@
+"""The stated limits on a problem. They lie well above real use."""
+
+MOST_OPERATIONS = 200_000
+MOST_OPERATIONS_IN_A_JOB = 1_000
+MOST_DURATIONS = 2_000_000
+MOST_MACHINES = 10_000
+MOST_CLOSED_SPANS = 200_000
+LONGEST_NAME = 1_000
+
+LARGEST_TIME = 10**12
+LARGEST_WEIGHT = 10**9
+MOST_YEARS = 100
+"""How far from its start a problem with real dates may reach."""
+
+TIME_DECIMALS = 6
+WEIGHT_DECIMALS = 9
