@@ -1,0 +1,1 @@
+"""Generated shops, batches of runs, and the paper's experiment."""
