@@ -1,0 +1,5 @@
+"""The CP-SAT engine: it polishes plans, and proves them optimal or impossible."""
+
+from jitshop.engines.cpsat.whole import run
+
+__all__ = ["run"]

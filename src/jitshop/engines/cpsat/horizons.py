@@ -1,0 +1,41 @@
+"""How far ahead a model looks. With weekly hours, the safe horizon can hold far too many windows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from jitshop.engines.cpsat.ranges import shortest_durations
+from jitshop.engines.shop import Shop
+
+FEW_SPANS = 20_000
+"""A model with this many spans of allowed starts is built in a moment."""
+
+
+def growing_horizons(shop: Shop, at_least: int = 0) -> Iterator[int]:
+    """Ever longer horizons. Only the last is sure to hold an optimal plan."""
+    safe = max(shop.horizon, at_least)
+    horizon = max(at_least, _likely_end(shop))
+    while horizon < safe and _spans(shop, safe) > max(FEW_SPANS, 2 * _spans(shop, horizon)):
+        yield horizon
+        horizon *= 2
+    yield safe
+
+
+def _spans(shop: Shop, horizon: int) -> int:
+    windows_before = np.concatenate([[0], np.cumsum(shop.window_start < horizon)])
+    windows = windows_before[shop.window_stop] - windows_before[shop.window_first]
+    return int(windows[shop.option_machine].sum())
+
+
+def _likely_end(shop: Shop) -> int:
+    """The last date, or the time that a machine needs for twice its load after the last release."""
+    fastest = shop.option_machine[shop.option_first[:-1]]
+    loads = np.bincount(fastest, shortest_durations(shop), len(shop.window_first)).astype(np.int64)
+    ready = int(max(shop.release.max(), shop.fixed_start.max()))
+    end = max(1, int(shop.due.max()))
+    for first, stop, load in zip(shop.window_first, shop.window_stop, loads, strict=True):
+        starts, open_before = shop.window_start[first:stop], shop.open_before[first:stop]
+        needed = open_before[min(starts.searchsorted(ready), len(starts) - 1)] + 2 * load
+        window = open_before.searchsorted(needed, "right") - 1
+        end = max(end, int(max(ready, starts[window]) + needed - open_before[window]))
+    return end

@@ -1,0 +1,160 @@
+"""The shop as a CP-SAT model, with one method for each rule."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
+
+from jitshop.engines.cpsat.modes import Mode, modes_of
+from jitshop.engines.cpsat.ranges import Ranges
+from jitshop.engines.shop import Plan, Shop, job_finishes
+
+
+class NoRoom(Exception):
+    """Some job does not fit its ranges even in an empty shop."""
+
+
+class Stopped(Exception):
+    """The model was given up before it was whole."""
+
+
+class Task(NamedTuple):
+    """An operation's variables."""
+
+    start: IntVar
+    length: IntVar
+    end: IntVar
+    modes: list[Mode]
+    chosen: list[IntVar]
+    """A literal for each mode."""
+
+
+class ShopModel:
+    """Its solutions are exactly the plans within the ranges."""
+
+    def __init__(self, shop: Shop, ranges: Ranges, stopped: Callable[[], bool] = bool) -> None:
+        self.shop, self.ranges = shop, ranges
+        self.cp = CpModel()
+        self.tasks: list[Task] = []
+        self.finishes: list[IntVar] = []
+        self._derived: list[tuple[IntVar, Callable[[Sequence[int]], int]]] = []
+        for job in range(len(shop.due)):
+            if stopped():
+                raise Stopped
+            time.sleep(0)  # Hands the interpreter to the other engines' threads.
+            self._add_job(job)
+        self._one_operation_on_a_machine()
+        self.cost = self._makespan() if shop.makespan else self._earliness_and_tardiness()
+
+    def hint(self, plan: Plan) -> None:
+        """Hint every variable: CP-SAT takes only a whole hint as its first solution."""
+        for task, option, start, end in zip(self.tasks, *(column.tolist() for column in plan), strict=True):
+            self.cp.add_hint(task.start, start)
+            self.cp.add_hint(task.length, end - start)
+            self.cp.add_hint(task.end, end)
+            for mode, chosen in zip(task.modes, task.chosen, strict=True):
+                self.cp.add_hint(chosen, (mode.option, mode.length) == (option, end - start))
+        finishes = job_finishes(self.shop, plan).tolist()
+        for finish, value in zip(self.finishes, finishes, strict=True):
+            self.cp.add_hint(finish, value)
+        for variable, value_from in self._derived:
+            self.cp.add_hint(variable, value_from(finishes))
+
+    def plan(self, solution: Sequence[int]) -> Plan:
+        """The plan in the values of all variables."""
+        rows = [
+            (mode.option, solution[task.start.index], solution[task.end.index])
+            for task in self.tasks
+            for mode, chosen in zip(task.modes, task.chosen, strict=True)
+            if solution[chosen.index]
+        ]
+        return Plan(*np.array(rows, dtype=np.int64).T.copy())
+
+    def _add_job(self, job: int) -> None:
+        operations = range(self.shop.job_first[job], self.shop.job_first[job + 1])
+        self.tasks += map(self._task, operations)
+        self._one_operation_of_a_job(operations)
+        followed = self._order_rules(operations)
+        self._exact_finish(job, [operation for operation in operations if operation not in followed])
+
+    def _task(self, operation: int) -> Task:
+        """One mode is chosen, and with it the machine, the length and the allowed starts."""
+        modes = list(modes_of(self.shop, self.ranges, operation))
+        if not modes:
+            raise NoRoom
+        starts = Domain.from_intervals([span for mode in modes for span in mode.starts])
+        lengths = [mode.length for mode in modes]
+        latest_end = max(mode.starts[-1][1] + mode.length for mode in modes)
+        task = Task(
+            self.cp.new_int_var_from_domain(starts, ""),
+            self.cp.new_int_var_from_domain(Domain.from_values(lengths), ""),
+            self.cp.new_int_var(starts.min() + min(lengths), latest_end, ""),
+            modes,
+            [self.cp.new_bool_var("") for _ in modes],
+        )
+        self.cp.add_exactly_one(task.chosen)
+        self.cp.add(task.length == LinearExpr.weighted_sum(task.chosen, lengths))
+        for mode, chosen in zip(modes, task.chosen, strict=True):
+            allowed = Domain.from_intervals(mode.starts)
+            self.cp.add_linear_expression_in_domain(task.start, allowed).only_enforce_if(chosen)
+        return task
+
+    def _one_operation_of_a_job(self, operations: range) -> None:
+        tasks = (self.tasks[operation] for operation in operations)
+        self.cp.add_no_overlap(
+            self.cp.new_interval_var(each.start, each.length, each.end, "") for each in tasks
+        )
+
+    def _order_rules(self, operations: range) -> set[int]:
+        """Returns the operations that another has to follow."""
+        first, followed = self.shop.predecessor_first, set()
+        for operation in operations:
+            for before in self.shop.predecessors[first[operation] : first[operation + 1]].tolist():
+                self.cp.add(self.tasks[before].end <= self.tasks[operation].start)
+                followed.add(before)
+        return followed
+
+    def _exact_finish(self, job: int, may_be_last: list[int]) -> None:
+        """The finish equals the latest end, since "at or after" would hide earliness."""
+        earliest, latest = int(self.ranges.earliest_finish[job]), int(self.ranges.latest_finish[job])
+        if earliest > latest:
+            raise NoRoom
+        self.finishes.append(self.cp.new_int_var(earliest, latest, ""))
+        self.cp.add_max_equality(self.finishes[job], [self.tasks[operation].end for operation in may_be_last])
+
+    def _one_operation_on_a_machine(self) -> None:
+        runs: dict[int, list[IntervalVar]] = defaultdict(list)
+        for task in self.tasks:
+            for mode, chosen in zip(task.modes, task.chosen, strict=True):
+                run = self.cp.new_optional_fixed_size_interval_var(task.start, mode.length, chosen, "")
+                runs[self.shop.option_machine[mode.option]].append(run)
+        for on_machine in runs.values():
+            self.cp.add_no_overlap(on_machine)
+
+    def _makespan(self) -> LinearExpr:
+        makespan = self.cp.new_int_var(0, int(self.ranges.latest_finish.max()), "")
+        self.cp.add_max_equality(makespan, self.finishes)
+        self._derived.append((makespan, max))
+        return makespan
+
+    def _earliness_and_tardiness(self) -> LinearExpr:
+        shop = self.shop
+        sides = ((-1, shop.due_from, shop.earliness_weight), (1, shop.due, shop.tardiness_weight))
+        terms = [
+            weight * self._miss(job, sign, int(dates[job]))
+            for sign, dates, weights in sides
+            for job, weight in enumerate(weights.tolist())
+            if weight
+        ]
+        return LinearExpr.sum(terms)
+
+    def _miss(self, job: int, sign: int, date: int) -> IntVar:
+        """The time by which a job finishes after the date, or with a sign of -1 before it."""
+        farthest = self.ranges.latest_finish if sign > 0 else self.ranges.earliest_finish
+        miss = self.cp.new_int_var(0, max(0, sign * (int(farthest[job]) - date)), "")
+        self.cp.add(miss >= sign * (self.finishes[job] - date))
+        self._derived.append((miss, lambda finishes: max(0, sign * (finishes[job] - date))))
+        return miss

@@ -1,0 +1,61 @@
+"""Running CP-SAT safely inside a thread."""
+
+import math
+import threading
+from collections.abc import Callable
+
+from ortools.sat.python import cp_model
+
+from jitshop.engines.cpsat.model import ShopModel
+from jitshop.engines.shop import Plan
+
+POLL_SECONDS = 0.02
+
+
+def new_solver(seed: int = 0, work: float = math.inf) -> cp_model.CpSolver:
+    """A solver with one worker, which gives up after `work` units of its deterministic time."""
+    solver = cp_model.CpSolver()
+    solver.parameters.catch_sigint_signal = False  # Its handler aborts the process when it runs in a thread.
+    solver.parameters.absolute_gap_limit = 0  # The gap is a double, and large costs would look equal.
+    solver.parameters.num_workers = 1
+    solver.parameters.random_seed = seed % 2**31
+    solver.parameters.max_deterministic_time = work
+    return solver
+
+
+class _Plans(cp_model.CpSolverSolutionCallback):
+    def __init__(self, model: ShopModel, on_plan: Callable[[Plan], object]) -> None:
+        super().__init__()
+        self._model, self._on_plan = model, on_plan
+
+    def on_solution_callback(self) -> None:
+        self._on_plan(self._model.plan(list(self.response_proto.solution)))
+
+
+def solve(
+    solver: cp_model.CpSolver,
+    model: ShopModel,
+    stopped: Callable[[], bool],
+    on_plan: Callable[[Plan], object],
+) -> cp_model.CpSolverStatus:
+    done = threading.Event()
+
+    def watch() -> None:
+        # A stop is lost if it comes before the search begins, so it is repeated.
+        while not done.wait(POLL_SECONDS):
+            if stopped():
+                solver.stop_search()
+
+    threading.Thread(target=watch, name="cpsat watcher", daemon=True).start()
+    try:
+        status = solver.solve(model.cp, _Plans(model, on_plan))
+    finally:
+        done.set()
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {solver.solution_info()[:200]}")
+    return status
+
+
+def whole_bound(bound: float) -> int:
+    """A whole number that the true bound reaches, though CP-SAT hands it over rounded to a double."""
+    return math.ceil(bound - 1e-6 - abs(bound) * 1e-12) if math.isfinite(bound) else 0
