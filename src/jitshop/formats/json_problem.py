@@ -1,16 +1,15 @@
 """The problem file: JSON, format 1."""
 
 from collections.abc import Iterable
-from datetime import datetime, time, timedelta
+from datetime import date, datetime
 from typing import Any
 
 from jitshop.formats.json_shape import FLAG, FORMAT, LIST, NUMBER, OBJECT, POINT, TEXT, Kind, Shape, Shapes
-from jitshop.formats.json_text import date_text, render
+from jitshop.formats.json_text import date_text, point, render
 from jitshop.model import limits
 from jitshop.model.calendar import Span
 from jitshop.model.clock import Clock
 from jitshop.model.errors import InputError, KeyPath
-from jitshop.model.numbers import Number
 from jitshop.model.parts import Fixed, Job, Machine, Operation
 from jitshop.model.problem import OBJECTIVES, Problem
 from jitshop.model.validation import refuse_past
@@ -117,12 +116,6 @@ def problem_bytes(problem: Problem) -> bytes:
     return render(document)
 
 
-def point(number: Number, clock: Clock) -> Number | str:
-    """A point in time as it is written: a date-time if the problem has a start and one is exact."""
-    moment = clock.moment(number)
-    return date_text(moment) if isinstance(moment, datetime) and clock.number(moment) == number else number
-
-
 def _job_document(job: Job, clock: Clock) -> dict[str, Any]:
     return _given(
         name=job.name,
@@ -140,12 +133,18 @@ def _due_window(job: Job, clock: Clock) -> dict[str, Any]:
         return {}
     if job.due == job.due_from:
         return {"due": point(job.due, clock)}
-    begin = clock.moment(job.due_from)
-    if isinstance(begin, datetime) and begin.time() == time():
-        day = clock.number(begin), clock.number(begin + timedelta(days=1))
-        if day == (job.due_from, job.due):
-            return {"due": date_text(begin.date())}
+    if day := whole_day(job, clock):
+        return {"due": date_text(day)}
     return {"due_from": point(job.due_from, clock), "due": point(job.due, clock)}
+
+
+def whole_day(job: Job, clock: Clock) -> date | None:
+    """The day that the job is due, if its window is exactly that day."""
+    begin = None if job.due_from is None else clock.moment(job.due_from)
+    if not isinstance(begin, datetime):
+        return None
+    day = begin.date()
+    return day if (clock.number(day), clock.number(day, end_of_day=True)) == (job.due_from, job.due) else None
 
 
 def _operation_document(operation: Operation, clock: Clock) -> dict[str, Any]:

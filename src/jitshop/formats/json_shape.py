@@ -40,13 +40,16 @@ class Shapes:
         self.document = document
         self.faults: list[Fault] = []
 
-    def top(self, shape: Shape) -> dict[str, Any]:
+    def top(self, shape: Shape, *, open_ended: bool = False) -> dict[str, Any]:
         version = self.document.get("format") if isinstance(self.document, dict) else None
         if type(version) is int and version > FORMAT:
             message = f"this is format {version}, and this release reads up to {FORMAT}. Upgrade jitshop."
             raise InputError([Fault(message, ("format",))])
         if version is not None and (type(version) is not int or version < 1):
             self.fault(("format",), f'{spelled(version)} is not a format. Write "format": {FORMAT}.')
+        if open_ended:
+            self.refuse_repeats(self.document, ())
+            return self.fields({key: self.document.get(key) for key in shape.keys}, shape, ())
         return self.fields(self.document, shape, ())
 
     def fields(self, value: Any, shape: Shape, path: KeyPath) -> dict[str, Any]:

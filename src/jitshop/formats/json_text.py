@@ -14,6 +14,7 @@ from typing import Any
 import msgspec
 
 from jitshop.formats.disk import encoding_of
+from jitshop.model.clock import Clock, Moment
 from jitshop.model.errors import Fault, InputError
 from jitshop.model.numbers import LONGEST_SPELLING, Number, decimal_text, exact, is_decimal
 
@@ -58,7 +59,9 @@ def _refuse_deep_nesting(text: str) -> None:
     marks = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"").translate(_DEPTH_STEPS, _NOT_STRUCTURE)
     outside_strings = b"".join(marks.replace(b'""', b"").split(b'"')[::2])
     if DEEPEST_NESTING + 1 in accumulate(array("b", outside_strings)):
-        raise InputError(f"brackets are nested past the limit of {DEEPEST_NESTING} deep. Check that they close.")
+        raise InputError(
+            f"brackets are nested past the limit of {DEEPEST_NESTING} deep. Check that they close."
+        )
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -129,3 +132,12 @@ def date_text(day: date) -> str:
     if isinstance(day, datetime) and not day.second and not day.microsecond:
         return day.isoformat(timespec="minutes")
     return day.isoformat()
+
+
+def moment_value(moment: Moment) -> Number | str:
+    return date_text(moment) if isinstance(moment, datetime) else moment
+
+
+def point(number: Number, clock: Clock) -> Number | str:
+    """A point in time as it is written: a date-time if the problem has a start."""
+    return number if clock.start is None else moment_value(clock.moment(number))

@@ -1,0 +1,64 @@
+"""``jitshop solve``"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from jitshop.cli.arguments import PlanOutputs, ProblemFile, option
+from jitshop.cli.reading import Read
+
+ENGINE_PANEL = "Engines"
+REPLAN_PANEL = "Replanning"
+
+
+def solve(
+    context: typer.Context,
+    file: ProblemFile,
+    *,
+    read: Read,
+    output: PlanOutputs = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the plan file, and nothing else.")] = False,
+    time_limit: Annotated[
+        float | None, option("SECONDS", "From the command's start; 10 by default. A proof ends it sooner.")
+    ] = None,
+    workers: Annotated[int | None, option("N", "Threads; by default the usable cores.")] = None,
+    seed: Annotated[int, option("N", "Seed of the random choices; 0 by default.")] = 0,
+    start_plan: Annotated[
+        Path | None, option("PLAN", "Start from this plan, and say what moved.", "--from", panel=REPLAN_PANEL)
+    ] = None,
+    now: Annotated[
+        str | None,
+        option("TIME", "Work begun before this stays, and nothing new starts sooner.", panel=REPLAN_PANEL),
+    ] = None,
+    engine: Annotated[
+        str, option("NAME", "auto (the default), search, cpsat or milp.", panel=ENGINE_PANEL)
+    ] = "auto",
+    formulation: Annotated[
+        str | None, option("NAME", "The MILP's model, such as paper or printed.", panel=ENGINE_PANEL)
+    ] = None,
+    horizon: Annotated[
+        str | None, option("TIME", "The MILP's horizon; a safe one by default.", panel=ENGINE_PANEL)
+    ] = None,
+    work_limit: Annotated[
+        float | None,
+        option("UNITS", "Stop by work, not time: the same seed gives the same plan.", panel=ENGINE_PANEL),
+    ] = None,
+    cluster: Annotated[
+        str | None, option("ADDRESS", "Search on the workers of this Dask scheduler.", panel=ENGINE_PANEL)
+    ] = None,
+) -> None:
+    """Find a plan. Ctrl-C stops early and keeps the best one so far."""
+    from jitshop.cli.solving import Request, run
+
+    options = {
+        "workers": workers,
+        "seed": seed,
+        "now": now,
+        "engine": engine,
+        "formulation": formulation,
+        "horizon": horizon,
+        "work_limit": work_limit,
+    }
+    request = Request(file, output or [], as_json, time_limit, start_plan, cluster, options)
+    raise typer.Exit(run(request, read, context.obj))

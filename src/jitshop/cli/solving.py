@@ -1,0 +1,111 @@
+"""The course of ``jitshop solve``: read, solve in the time that is left, write, show."""
+
+import sys
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from jitshop import formats
+from jitshop.cli import summary, writing
+from jitshop.cli.lifetime import Lifetime
+from jitshop.cli.live import Live
+from jitshop.cli.reading import Read
+from jitshop.cli.terminal import reader_may_leave, tell
+from jitshop.formats.json_plan import plan_bytes
+from jitshop.model.errors import InputError
+from jitshop.model.problem import Problem
+from jitshop.model.result import Result
+
+DEFAULT_TIME_LIMIT = 10.0
+LEAST_SECONDS = 0.05
+
+WRITING_SECONDS = {".json": (0.0, 0.01), ".csv": (0.0, 0.02), ".tsv": (0.0, 0.02), ".html": (0.05, 0.03)}
+SLOW_WRITING_SECONDS = (0.3, 0.15)
+"""Roughly what a workbook or a picture takes: at all, and for each thousand operations."""
+MOST_WRITING_SHARE = 0.5
+
+
+class Request(NamedTuple):
+    file: Path
+    outputs: list[Path]
+    as_json: bool
+    time_limit: float | None
+    start_plan: Path | None
+    cluster: str | None
+    options: Mapping[str, Any]
+    """Passed on to the solver as they are."""
+
+
+def run(request: Request, read: Read, lifetime: Lifetime) -> int:
+    """Returns the exit status."""
+    if request.time_limit is not None and not request.time_limit > 0:
+        raise InputError(f"--time-limit is {request.time_limit:g}. Give a number of seconds above 0.")
+    writing.check_plan_outputs(request.outputs, [request.file, request.start_plan])
+    result = _solve(request, read(request.file), lifetime)
+    seconds = lifetime.elapsed
+    is_written = writing.write_plan(result, request.outputs)
+    if not is_written:
+        writing.rescue(result)
+    _show(request, result, seconds)
+    return int(result.slots is None) if is_written else 2
+
+
+def _solve(request: Request, problem: Problem, lifetime: Lifetime) -> Result:
+    start = formats.read_schedule(request.start_plan, problem) if request.start_plan else None
+    if start == ():
+        raise InputError(
+            "there is no schedule in it. Name another plan, or leave out --from.", str(request.start_plan)
+        )
+    solve = _solver(request.cluster)
+    live = Live(lifetime)
+    try:
+        result = solve(
+            problem,
+            time_limit=_time_left(request, problem, lifetime),
+            start=start,
+            progress=live.progress,
+            on_notice=live.notice,
+            stop=lifetime.stop,
+            **request.options,
+        )
+    finally:
+        live.close()
+    live.close(result.notices)
+    return result
+
+
+def _solver(cluster: str | None) -> Callable[..., Result]:
+    if cluster is not None:
+        from jitshop.study.cluster import solve_on_cluster
+
+        return partial(solve_on_cluster, address=cluster)
+    from jitshop.engines.solve import solve
+
+    return solve
+
+
+def _time_left(request: Request, problem: Problem, lifetime: Lifetime) -> float | None:
+    """The limit, less the time that is gone and the time that the output files will take."""
+    if request.time_limit is None and request.options["work_limit"] is not None:
+        return None
+    left = (request.time_limit or DEFAULT_TIME_LIMIT) - lifetime.elapsed
+    thousands = sum(len(job.operations) for job in problem.jobs) / 1_000
+    rates = (WRITING_SECONDS.get(path.suffix.lower(), SLOW_WRITING_SECONDS) for path in request.outputs)
+    reserve = sum(base + rate * thousands for base, rate in rates)
+    return max(LEAST_SECONDS, left - min(reserve, MOST_WRITING_SHARE * left))
+
+
+def _show(request: Request, result: Result, seconds: float) -> None:
+    if request.as_json:
+        with reader_may_leave(sys.stdout):
+            sys.stdout.buffer.write(plan_bytes(result))
+        summary.show_briefly(result, seconds, sys.stderr)
+    else:
+        summary.show(result, seconds)
+    if result.slots is None:
+        return
+    if request.start_plan:
+        summary.show_changes(result, sys.stderr if request.as_json else sys.stdout)
+    if not request.outputs and not request.as_json:
+        tell("\nTo keep the whole plan, add -o plan.xlsx, -o plan.html or -o plan.json.")

@@ -1,0 +1,159 @@
+"""What a person reads after a solve."""
+
+import sys
+from collections.abc import Sequence
+from heapq import nlargest
+from typing import TextIO
+
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from jitshop.cli.live import amount
+from jitshop.cli.terminal import is_terminal, printable, put, say
+from jitshop.formats.json_problem import whole_day
+from jitshop.model.checker import JobOutcome
+from jitshop.model.errors import quoted
+from jitshop.model.parts import Job
+from jitshop.model.problem import Problem
+from jitshop.model.result import Change, Result
+from jitshop.model.schedule import Assignment
+from jitshop.report.explain import explain
+
+MOST_JOBS = 10
+MOST_EXPLAINED = 3
+MOST_CHANGES = 10
+LONGEST_NAME = 40
+PIPE_WIDTH = 10_000
+
+
+def headline(result: Result, seconds: float) -> str:
+    ending = f"{'interrupted after' if result.interrupted else 'in'} {seconds:.1f} s"
+    if result.status == "infeasible":
+        return f"Infeasible: it is proven that no plan keeps every rule ({ending})."
+    if result.cost is None:
+        return (
+            f"No plan was found ({ending}). That does not prove that there is none: "
+            "try a longer --time-limit, or loosen deadlines and fixed work."
+        )
+    measure = "makespan" if result.problem.objective == "makespan" else "cost"
+    bound = "" if result.lower_bound is None else f", lower bound {amount(result.lower_bound)}"
+    return f"{result.status.capitalize()} plan: {measure} {amount(result.cost)}{bound} ({ending})."
+
+
+def show_briefly(result: Result, seconds: float, stream: TextIO) -> None:
+    _print([Text(headline(result, seconds), "bold"), *map(_item, result.reasons)], stream)
+
+
+def show(result: Result, seconds: float) -> None:
+    if is_terminal(sys.stdout):
+        say()
+    show_briefly(result, seconds, sys.stdout)
+    if result.slots is None:
+        return
+    explanation = explain(result)
+    worst = _worst_jobs(result)
+    parts: list[Text | Table | Padding] = [
+        _plain(explanation.summary),
+        Text(),
+        _job_table(result.problem, worst),
+    ]
+    if len(result.jobs) > len(worst):
+        parts.append(Text(f"and {len(result.jobs) - len(worst):,} more jobs", "dim"))
+    if explained := [job.name for job in worst if job.name in explanation.jobs][:MOST_EXPLAINED]:
+        parts += [Text(), Text("Why jobs miss", "bold")]
+        parts += [_item(str(explanation.jobs[name])) for name in explained]
+    if explanation.bottleneck:
+        parts += [Text(), _plain(explanation.bottleneck)]
+    _print(parts, sys.stdout)
+
+
+def show_changes(result: Result, stream: TextIO) -> None:
+    """What a replan did. Moves come first, because they are what the shop must be told."""
+    kinds = {
+        "moved": [each for each in result.changes if each.before and each.after],
+        "new": [each for each in result.changes if not each.before],
+        "removed": [each for each in result.changes if not each.after],
+    }
+    counts = ", ".join(f"{len(changes):,} {kind}" for kind, changes in kinds.items() if changes)
+    title = f"Changes to the start plan's operations: {counts}" if counts else "Nothing moved."
+    shown = [change for changes in kinds.values() for change in changes][:MOST_CHANGES]
+    lines = [_item(_change_text(change, result.problem)) for change in shown]
+    if len(result.changes) > len(shown):
+        lines.append(_item(f"and {len(result.changes) - len(shown):,} more, which -o plan.json lists"))
+    _print([Text(), Text(title, "bold"), *lines], stream)
+
+
+def _change_text(change: Change, problem: Problem) -> str:
+    def place(assignment: Assignment) -> str:
+        return f"{quoted(assignment.machine)} at {problem.clock.text(problem.clock.number(assignment.start))}"
+
+    what = f"Job {quoted(change.job)}, stage {quoted(change.stage)}"
+    if change.before and change.after:
+        return f"{what} moved from {place(change.before)} to {place(change.after)}."
+    return f"{what} is new, on {place(change.after)}." if change.after else f"{what} was removed."
+
+
+def _worst_jobs(result: Result) -> list[JobOutcome]:
+    if result.problem.objective == "makespan":
+        return nlargest(MOST_JOBS, result.jobs, key=lambda job: job.finish)
+    return nlargest(MOST_JOBS, result.jobs, key=lambda job: (job.cost, job.tardiness + job.earliness))
+
+
+def _job_table(problem: Problem, outcomes: Sequence[JobOutcome]) -> Table:
+    jobs, clock = {job.name: job for job in problem.jobs}, problem.clock
+    columns = {
+        "Job": [_cut(printable(each.name)) for each in outcomes],
+        "Due": [_due_text(jobs[each.name], problem) for each in outcomes],
+        "Finish": [clock.text(clock.number(each.finish)) for each in outcomes],
+        "Misses by": [_miss_text(each, problem) for each in outcomes],
+        "Cost": [amount(each.cost) for each in outcomes],
+    }
+    if problem.objective == "makespan":
+        columns = {header: columns[header] for header in ("Job", "Finish")}
+    table = Table(box=None, pad_edge=False, header_style="bold")
+    for header in columns:
+        table.add_column(header, justify="left" if header == "Job" else "right", overflow="fold")
+    for row in zip(*columns.values(), strict=True):
+        table.add_row(*map(Text, row))
+    return table
+
+
+def _due_text(job: Job, problem: Problem) -> str:
+    if job.due is None or job.due_from is None:
+        return "-"
+    if job.due_from == job.due:
+        return problem.clock.text(job.due)
+    if day := whole_day(job, problem.clock):
+        return f"{day:%a %Y-%m-%d}"
+    since, until = problem.clock.text(job.due_from), problem.clock.text(job.due)
+    return f"by {until}" if problem.start else f"{since} to {until}"
+
+
+def _miss_text(outcome: JobOutcome, problem: Problem) -> str:
+    if outcome.tardiness:
+        return f"{problem.clock.length_text(outcome.tardiness)} late"
+    return f"{problem.clock.length_text(outcome.earliness)} early" if outcome.earliness else "-"
+
+
+def _cut(name: str) -> str:
+    return name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 3] + "..."
+
+
+def _plain(text: str) -> Text:
+    return Text(printable(text))
+
+
+def _item(text: str) -> Padding:
+    return Padding(_plain(text), (0, 0, 0, 2), expand=False)
+
+
+def _print(parts: Sequence[Text | Table | Padding], stream: TextIO) -> None:
+    console = Console(file=stream, width=None if is_terminal(stream) else PIPE_WIDTH, highlight=False)
+    lines = []
+    for part in parts:
+        with console.capture() as capture:
+            console.print(part)
+        lines += [line.rstrip() + "\n" for line in capture.get().splitlines()]
+    put("".join(lines), stream)

@@ -1,0 +1,64 @@
+"""A research file as rows of numbers, with the words that stand between them."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from jitshop.model.errors import Fault, InputError, quoted
+from jitshop.model.numbers import Number, exact
+
+NUMBER = re.compile(r"\*?[-+]?\d[\d.]*", re.ASCII)
+LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|$)")
+END_OF_FILE_MARK = "\x1a"
+
+
+class Row(NamedTuple):
+    line: int
+    numbers: list[Number]
+    heading: str
+    """The comment or words just above the row, in small letters."""
+
+
+class Misfit(InputError):
+    """The file is not in the layout that was tried."""
+
+    def __init__(self, line: int, message: str) -> None:
+        super().__init__([Fault(message, place=f"line {line}")])
+        self.line = line
+
+
+def lines(text: str) -> Iterator[str]:
+    return (match[1] for match in LINE.finditer(text.rstrip(END_OF_FILE_MARK)))
+
+
+def is_numbers(line: str) -> bool:
+    words = line.partition("#")[0].split()
+    return bool(words) and all(map(NUMBER.fullmatch, words))
+
+
+def rows(text: str) -> Iterator[Row]:
+    """A line that begins with a number is a row. Those that state bounds before the sizes are left out."""
+    heading, begun = "", False
+    for number, line in enumerate(lines(text), start=1):
+        words = line.partition("#")[0].split()
+        if not words or not (NUMBER.fullmatch(words[0]) if begun else is_numbers(line)):
+            heading = line.strip().lower() or heading
+            continue
+        if begun or not _states_bounds(line, heading):
+            yield Row(number, _numbers(words, number), heading)
+            begun = True
+        heading = ""
+
+
+def _states_bounds(line: str, heading: str) -> bool:
+    return "*" in line.partition("#")[0] or (bool(re.search(r"\b[lu]b\b", heading)) and "job" not in heading)
+
+
+def _numbers(words: list[str], line: int) -> list[Number]:
+    try:
+        numbers = [int(word) if word.isdecimal() and len(word) < 20 else exact(word) for word in words]
+    except ValueError as error:
+        raise Misfit(line, f"{error}. Give numbers with spaces between them.") from None
+    if min(numbers) < 0:
+        raise Misfit(line, f"{quoted(min(numbers))} is negative. Give 0 or more.")
+    return numbers
