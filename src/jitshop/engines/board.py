@@ -3,6 +3,8 @@
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +23,7 @@ class Entry(NamedTuple):
 class Board:
     """Thread-safe. Costs and bounds are in the engines' units. A source names an engine in notices."""
 
-    def __init__(self, instance: Instance, seconds: float = math.inf) -> None:
+    def __init__(self, instance: Instance, seconds: float = math.inf, began: float | None = None) -> None:
         self.instance = instance
         self.shop = instance.shop
         self.best: Entry | None = None
@@ -30,7 +32,8 @@ class Board:
         self.notices: list[str] = []
         self.history: list[tuple[float, int | None, int]] = []
         self.changed = threading.Event()
-        self._began = time.monotonic()
+        self._began = time.monotonic() if began is None else began
+        self._paused_at: float | None = None
         self._seconds = seconds
         self._stop = threading.Event()
         self._lock = threading.RLock()
@@ -40,15 +43,21 @@ class Board:
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._began
+        return (self._paused_at or time.monotonic()) - self._began
 
     @property
     def remaining(self) -> float:
         return max(0.0, self._seconds - self.elapsed)
 
-    def discount(self, seconds: float) -> None:
-        """Leave time that was spent compiling out of the clock."""
-        self._began += seconds
+    @contextmanager
+    def clock_paused(self) -> Iterator[None]:
+        """Leaves the time spent compiling out of the time limit."""
+        self._paused_at = time.monotonic()
+        try:
+            yield
+        finally:
+            self._began += time.monotonic() - self._paused_at
+            self._paused_at = None
 
     @property
     def bound(self) -> int:

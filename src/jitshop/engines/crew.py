@@ -1,0 +1,55 @@
+"""Runs engines in threads, so that one that fails or hangs costs the user no plan."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from jitshop.engines.board import Board
+
+TICK = 0.1
+GRACE = 0.35
+"""Seconds that engines get to return after the stop, before they are left behind."""
+
+
+class Crew:
+    """The threads of one solve. `tick` is called on the caller's thread while it waits."""
+
+    def __init__(self, board: Board, on_tick: Callable[[], None]) -> None:
+        self.board = board
+        self.failed = False
+        self.tick = on_tick
+        self._running: dict[threading.Thread, str] = {}
+
+    def start(self, name: str, work: Callable[[], object]) -> None:
+        def run() -> None:
+            try:
+                self.guarded(name, work)
+            finally:
+                del self._running[thread]
+                self.board.changed.set()
+
+        thread = threading.Thread(target=run, name=f"jitshop {name}", daemon=True)
+        self._running[thread] = name
+        thread.start()
+
+    def guarded(self, name: str, work: Callable[[], object]) -> None:
+        try:
+            work()
+        except Exception as error:
+            self.failed = True
+            self.board.notice(
+                f"The engine {name} failed, and the rest went on: {type(error).__name__}: {error}"
+            )
+
+    def wait(self) -> None:
+        """Until every thread has returned, or the board has stopped and their grace is over."""
+        while self._running and not self.board.stopped:
+            self.board.changed.wait(min(TICK, self.board.remaining))
+            self.board.changed.clear()
+            self.tick()
+        give_up = time.monotonic() + GRACE
+        for thread in list(self._running):
+            thread.join(max(0.0, give_up - time.monotonic()))
+
+    def left_behind(self) -> list[str]:
+        return sorted(set(self._running.values()))

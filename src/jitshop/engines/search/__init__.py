@@ -1,0 +1,1 @@
+"""The native search: order the jobs, dispatch them, then anneal the operations."""

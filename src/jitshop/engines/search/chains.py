@@ -1,0 +1,138 @@
+"""Applies a proposed move to the chains, and takes it back."""
+
+from jitshop.engines.kernels import inlined, inner
+from jitshop.engines.search.state import Records, State
+
+
+@inlined
+def machine_ring(state: State, machine: int) -> int:
+    ring: int = state.tally[0].operations + machine
+    return ring
+
+
+@inlined
+def job_ring(state: State, job: int) -> int:
+    ring: int = state.tally[0].operations + state.tally[0].machines + job
+    return ring
+
+
+@inlined
+def last_of(state: State, job: int) -> int:
+    last: int = state.links[job_ring(state, job)].job_previous
+    return last
+
+
+@inner
+def link_before(links: Records, option: Records, count: int, rank: int) -> int:
+    """The last link on the option's machine with at most this rank, or the machine's ring if none is."""
+    link: int = option.neighbour
+    if link >= count or links[link].machine != option.machine:
+        link = links[count + option.machine].machine_previous
+    while link < count and links[link].rank > rank:
+        link = links[link].machine_previous
+    while links[links[link].machine_next].rank <= rank:
+        link = links[link].machine_next
+    if link < count:
+        option.neighbour = link
+    return link
+
+
+@inlined
+def unlink(links: Records, operation: int) -> None:
+    link = links[operation]
+    links[link.machine_previous].machine_next = link.machine_next
+    links[link.machine_next].machine_previous = link.machine_previous
+    links[link.job_previous].job_next = link.job_next
+    links[link.job_next].job_previous = link.job_previous
+    link.machine = -1
+
+
+@inlined
+def link_in(state: State, operation: int, option: int, on_machine: int, in_job: int) -> None:
+    """Put the operation into its two chains, after the given links."""
+    links = state.links
+    link = links[operation]
+    link.option, link.machine = option, state.options[option].machine
+    link.duration = state.options[option].duration
+    link.machine_previous, link.machine_next = on_machine, links[on_machine].machine_next
+    link.job_previous, link.job_next = in_job, links[in_job].job_next
+    links[link.machine_next].machine_previous = links[on_machine].machine_next = operation
+    links[link.job_next].job_previous = links[in_job].job_next = operation
+
+
+@inner
+def enqueue(links: Records, queue: Records, tally: Records, operation: int, hopeful: int) -> None:
+    """Have the operation timed again. `hopeful` is 1 if that may lower the cost, here or further on."""
+    link = links[operation]
+    if operation >= tally.operations or link.queued > hopeful:
+        return
+    tally.hopeful += hopeful
+    if not link.queued:
+        # The queue is short, so a sorted array beats a heap. The lowest rank is at its end.
+        place = tally.queued
+        while place > 0 and queue[place - 1].rank < link.rank:
+            queue[place].rank, queue[place].operation = queue[place - 1].rank, queue[place - 1].operation
+            place -= 1
+        queue[place].rank, queue[place].operation = link.rank, operation
+        tally.queued += 1
+    link.queued = 1 + hopeful
+
+
+@inlined
+def apply_move(state: State) -> None:
+    """Relink the edited operations, and leave in `edits` and `retargets` what `undo_move` needs."""
+    links, tally = state.links, state.tally[0]
+    for index in range(tally.edits):
+        edit = state.edits[index]
+        link = links[edit.operation]
+        option = edit.option
+        edit.option, edit.machine_previous, edit.job_previous = (
+            link.option,
+            link.machine_previous,
+            link.job_previous,
+        )
+        edit.rank, link.rank = link.rank, edit.rank
+        if link.machine_previous < tally.operations:
+            state.options[link.option].neighbour = link.machine_previous
+        elif link.machine_next < tally.operations:
+            state.options[link.option].neighbour = link.machine_next
+        unlink(links, edit.operation)
+        in_job = edit.job_previous
+        while in_job < tally.operations and links[in_job].rank > link.rank:
+            in_job = links[in_job].job_previous
+        while links[links[in_job].job_next].rank <= link.rank:
+            in_job = links[in_job].job_next
+        on_machine = link_before(links, state.options[option], tally.operations, link.rank)
+        link_in(state, edit.operation, option, on_machine, in_job)
+    _swap_targets(state, 0, tally.retargets, 1)
+
+
+@inlined
+def undo_move(state: State) -> None:
+    for index in range(state.tally[0].edits - 1, -1, -1):
+        edit = state.edits[index]
+        unlink(state.links, edit.operation)
+        state.links[edit.operation].rank = edit.rank
+        link_in(state, edit.operation, edit.option, edit.machine_previous, edit.job_previous)
+    _swap_targets(state, state.tally[0].retargets - 1, -1, -1)
+
+
+@inlined
+def _swap_targets(state: State, first: int, stop: int, step: int) -> None:
+    for index in range(first, stop, step):
+        retarget = state.retargets[index]
+        job = state.jobs[retarget.job]
+        retarget.target, job.target = job.target, retarget.target
+
+
+@inlined
+def keeps_order(state: State) -> bool:
+    """Whether the edited jobs still do their stages in an order that `after` allows."""
+    for index in range(state.tally[0].edits):
+        job = state.jobs[state.links[state.edits[index].operation].job]
+        for operation in range(job.first, job.first + job.size if job.ordered else 0):
+            facts = state.operations[operation]
+            for place in range(facts.first_predecessor, facts.first_predecessor + facts.predecessors):
+                if state.links[state.predecessors[place]].rank >= state.links[operation].rank:
+                    return False
+    return True

@@ -1,0 +1,139 @@
+"""`solve`: wires a problem, the engines and the checker together."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from threading import Event
+
+from jitshop.engines import portfolio
+from jitshop.engines.board import Board
+from jitshop.engines.crew import Crew
+from jitshop.engines.impossible import evident_reasons
+from jitshop.engines.instance import Instance, NoShiftFits
+from jitshop.engines.outcome import progress_of, result_of
+from jitshop.engines.replan import prepare
+from jitshop.engines.settings import checked_settings, checked_time_limit
+from jitshop.model.errors import InputError, quoted
+from jitshop.model.parts import Point
+from jitshop.model.problem import Problem
+from jitshop.model.result import Progress, Result
+from jitshop.model.schedule import Schedule
+
+SECONDS_TO_FINISH_AN_OPERATION = 1.2e-5
+"""Tidying and checking the plan come after the engines, so they stop this much sooner for each operation."""
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    engine: str = "auto",
+    formulation: str | None = None,
+    horizon: Point | None = None,
+    start: Result | Schedule | None = None,
+    now: Point | None = None,
+    work_limit: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    on_notice: Callable[[str], object] | None = None,
+    stop: Event | None = None,
+) -> Result:
+    """Find the cheapest plan that the time allows, and a bound on how cheap any plan can be.
+
+    Args:
+        time_limit: Seconds. The default is 10, or no limit if `work_limit` is given. A proof ends sooner.
+        workers: Threads. The default is the usable cores.
+        engine: ``auto``, ``search``, ``cpsat`` or ``milp``.
+        formulation: The MILP's formulation.
+        horizon: A shorter horizon for the MILP. Nothing is then proven about the real problem.
+        start: A plan to begin from, whole or in part. If it is valid, the result is never worse.
+        now: Replan from this moment: work of `start` that began before it stays, and nothing else starts sooner.
+        work_limit: Work for each worker, in units of very roughly a second. With the same seed and workers,
+            it gives the same plan.
+        progress: Called on this thread at each improvement, and several times a second.
+        on_notice: Called on this thread with each notice as it arises.
+        stop: Setting it, like Ctrl-C, returns the best plan so far, with `interrupted` true.
+    """
+    began = time.monotonic()
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"solve needs a Problem, not {quoted(problem)}. Read a file with jitshop.read first."
+        )
+    settings = checked_settings(engine, workers, seed, work_limit, formulation, horizon)
+    seconds = checked_time_limit(time_limit, settings)
+    listener = _Listener(progress, on_notice, stop or Event())
+    listener.tell(list(problem.notices))
+    try:
+        prepared = prepare(problem, start, now)
+        reasons = evident_reasons(prepared.instance)
+    except NoShiftFits as error:
+        reasons = error.args
+    if reasons:
+        run_time = time.monotonic() - began
+        return Result(problem, "infeasible", run_time=run_time, notices=problem.notices, reasons=reasons)
+
+    instance = prepared.instance
+    if horizon is not None:
+        settings = settings._replace(horizon=_in_steps(instance, horizon))
+    to_finish = min(SECONDS_TO_FINISH_AN_OPERATION * len(instance.operations), seconds / 2)
+    board = Board(instance, seconds - to_finish, began)
+    for notice in (*prepared.notices, *instance.notices):
+        board.notice(notice)
+    crew = Crew(board, lambda: listener.watch(board))
+    try:
+        portfolio.run(crew, engine, settings, prepared.previous, listener.tell)
+    except KeyboardInterrupt:
+        listener.interrupted = True
+    finally:
+        board.stop()
+    portfolio.wind_up(crew, prepared.previous, listener.interrupted)
+
+    result = result_of(board, prepared)
+    if result.status == "infeasible":
+        result = replace(result, reasons=portfolio.reasons_for_no_plan(board))
+    listener.watch(board)
+    return replace(
+        result,
+        run_time=round(board.elapsed, 3),
+        notices=(*problem.notices, *board.notices),
+        interrupted=listener.interrupted,
+    )
+
+
+def _in_steps(instance: Instance, horizon: Point) -> int:
+    try:
+        steps = instance.problem.clock.number(horizon, end_of_day=True) // instance.step
+    except ValueError as error:
+        raise InputError(f"The horizon: {error}.") from None
+    if steps < 1:
+        raise InputError(f"The horizon {quoted(horizon)} leaves no time. Give a later one, or none.")
+    return steps
+
+
+class _Listener:
+    """The caller's side of a solve: its callbacks and its stop signal."""
+
+    def __init__(
+        self,
+        progress: Callable[[Progress], object] | None,
+        on_notice: Callable[[str], object] | None,
+        stop: Event,
+    ) -> None:
+        self.interrupted = False
+        self._progress, self._on_notice, self._stop = progress, on_notice, stop
+        self._told: set[str] = set()
+
+    def tell(self, notices: list[str]) -> None:
+        for notice in notices:
+            if self._on_notice and notice not in self._told:
+                self._told.add(notice)
+                self._on_notice(notice)
+
+    def watch(self, board: Board) -> None:
+        self.tell(list(board.notices))
+        if self._progress:
+            self._progress(progress_of(board, board.elapsed, board.best and board.best.cost, board.bound))
+        if self._stop.is_set() and not board.stopped:
+            self.interrupted = True
+            board.stop()
