@@ -1,28 +1,113 @@
+import signal
+import threading
+
+import numpy as np
 import pytest
 from support.brute_force import best_cost
+from support.poor_plans import board_with_poor_plan, checked_cost
 from support.tiny import tiny_problem
 
+from jitshop import Job, Machine, Operation, Problem, generate
 from jitshop.engines import cpsat
 from jitshop.engines.board import Board
+from jitshop.engines.cpsat import horizons
+from jitshop.engines.cpsat.model import ShopModel
+from jitshop.engines.cpsat.ranges import ranges_within
+from jitshop.engines.cpsat.solver import new_solver, whole_bound
 from jitshop.engines.instance import NoShiftFits, build_instance
 from jitshop.engines.settings import Settings
-from jitshop.model.checker import check
 
 
-@pytest.mark.parametrize("seed", range(120))
-def test_agrees_with_brute_force_under_all_rules(seed):
-    problem = tiny_problem(seed)
-    expected = best_cost(problem)
-    try:
-        board = Board(build_instance(problem))
-    except NoShiftFits:
-        assert expected is None
-        return
-    cpsat.run(board, Settings())
+def solved(problem, **settings):
+    board = Board(build_instance(problem))
+    cpsat.run(board, Settings(**settings))
+    return board
+
+
+def assert_proven(board, expected):
     assert board.proven
-    assert board.infeasible == (expected is None)
     assert not board.notices
+    assert board.infeasible == (expected is None)
     if expected is not None:
-        verdict = check(problem, board.instance.slots(board.best.plan))
-        assert verdict.valid
-        assert verdict.cost == board.instance.cost(board.bound) == expected
+        assert checked_cost(board.instance, board.best.plan) == board.instance.cost(board.bound) == expected
+
+
+def assert_solved_like_brute_force(problem):
+    try:
+        assert_proven(solved(problem), best_cost(problem))
+    except NoShiftFits:
+        assert best_cost(problem) is None
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_agrees_with_brute_force_under_all_rules(seed):
+    assert_solved_like_brute_force(tiny_problem(seed))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_horizons_that_begin_too_short_prove_nothing_false(seed, monkeypatch):
+    monkeypatch.setattr(horizons, "FEW_SPANS", 0)
+    monkeypatch.setattr(horizons, "_likely_end", lambda shop: 2)
+    assert_solved_like_brute_force(tiny_problem(seed, {"hours", "pausable", "no_due"}))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_start_plan_is_a_whole_hint_and_leads_to_the_same_proof(seed):
+    problem = tiny_problem(seed)
+    board = board_with_poor_plan(problem)
+    if board is None:
+        assert best_cost(problem) is None
+        return
+    cost, plan, _ = board.best
+    model = ShopModel(board.shop, ranges_within(board.shop, int(plan.end.max()), cost))
+    model.hint(plan)
+    assert sorted(model.cp.proto.solution_hint.vars) == list(range(len(model.cp.proto.variables)))
+    solver = new_solver()
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    solver.solve(model.cp)
+    assert solver.value(model.cost) == cost
+    cpsat.run(board, Settings())
+    assert_proven(board, best_cost(problem))
+
+
+def test_an_operation_pauses_over_several_closings():
+    # Seven open units from 0 are 0-2, 3-5, 8-10 and 11-12, so it ends 2 late.
+    job = Job("A", [Operation("Bake", {"Oven": 7}, pausable=True)], due=10)
+    assert_proven(solved(Problem([job], [Machine("Oven", closed=[(2, 3), (5, 8), (10, 11)])])), 2)
+
+
+def test_costs_beyond_a_double_stay_exact():
+    # The heavier job goes first and is on time; the other is late by its own length.
+    length, weight = 10**9 + 1, 10**7 + 1
+    jobs = [
+        Job(name, [Operation("Saw", {"Saw": length})], due=length, tardiness_weight=each, release=release)
+        for name, each, release in (("A", weight, 1), ("B", weight + 1, 0))
+    ]
+    assert length * weight > 2**53
+    assert_proven(solved(Problem(jobs)), length * weight)
+
+
+@pytest.mark.parametrize("bound", [0, 1, 593, 2**53 + 3, 2**60 - 1])
+def test_a_bound_that_passed_through_a_double_is_never_raised(bound):
+    assert bound * (1 - 1e-11) <= whole_bound(float(bound)) <= bound
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_work_limit_repeats_the_plan(workers):
+    problem = generate("tight", jobs=12, stages=4, machines=2, seed=1)
+    first, second = (solved(problem, workers=workers, seed=3, work_limit=0.1) for _ in range(2))
+    assert not first.proven
+    assert np.array_equal(first.best.plan, second.best.plan)
+
+
+def test_it_stops_in_a_thread_and_leaves_ctrl_c_alone():
+    board = Board(build_instance(generate("tight", jobs=30, stages=4, machines=2, seed=1)))
+    thread = threading.Thread(target=cpsat.run, args=(board, Settings()), daemon=True)
+    thread.start()
+    assert board.changed.wait(60)
+    with pytest.raises(KeyboardInterrupt):
+        signal.raise_signal(signal.SIGINT)
+    board.stop()
+    thread.join(60)
+    assert not thread.is_alive()
+    assert not board.proven

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
 
+from jitshop.engines.cpsat.excerpt import predecessors_of
 from jitshop.engines.cpsat.modes import Mode, modes_of
 from jitshop.engines.cpsat.ranges import Ranges
 from jitshop.engines.shop import Plan, Shop, job_finishes
@@ -110,9 +111,9 @@ class ShopModel:
 
     def _order_rules(self, operations: range) -> set[int]:
         """Returns the operations that another has to follow."""
-        first, followed = self.shop.predecessor_first, set()
+        followed = set()
         for operation in operations:
-            for before in self.shop.predecessors[first[operation] : first[operation + 1]].tolist():
+            for before in predecessors_of(self.shop, operation):
                 self.cp.add(self.tasks[before].end <= self.tasks[operation].start)
                 followed.add(before)
         return followed

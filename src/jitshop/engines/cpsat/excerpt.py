@@ -1,0 +1,52 @@
+"""A smaller shop made of some operations of a larger one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jitshop.engines.shop import Ints, Shop
+
+
+class Excerpt(NamedTuple):
+    shop: Shop
+    jobs: Ints
+    """For each job, its index in the larger shop."""
+    options: Ints
+    """For each option, its index in the larger shop. They rise."""
+
+
+def excerpt(shop: Shop, operations: Ints) -> Excerpt:
+    """`operations` must rise. Order rules that involve another operation are left out."""
+    jobs, job_of, sizes = np.unique(shop.job_of[operations], return_inverse=True, return_counts=True)
+    options = [np.arange(*shop.option_first[each : each + 2]) for each in operations]
+    index_of = {each: index for index, each in enumerate(operations.tolist())}
+    predecessors = [
+        [index_of[before] for before in predecessors_of(shop, each) if before in index_of]
+        for each in operations
+    ]
+    kept_options = np.concatenate(options)
+    smaller = shop._replace(
+        job_first=np.cumsum([0, *sizes]),
+        due_from=shop.due_from[jobs],
+        due=shop.due[jobs],
+        earliness_weight=shop.earliness_weight[jobs],
+        tardiness_weight=shop.tardiness_weight[jobs],
+        deadline=shop.deadline[jobs],
+        job_of=job_of,
+        stage_of=shop.stage_of[operations],
+        release=shop.release[operations],
+        pausable=shop.pausable[operations],
+        fixed_start=shop.fixed_start[operations],
+        option_first=np.cumsum([0, *map(len, options)]),
+        predecessor_first=np.cumsum([0, *map(len, predecessors)]),
+        predecessors=np.array([before for each in predecessors for before in each], dtype=np.int64),
+        option_machine=shop.option_machine[kept_options],
+        option_duration=shop.option_duration[kept_options],
+    )
+    return Excerpt(smaller, jobs, kept_options)
+
+
+def predecessors_of(shop: Shop, operation: int) -> list[int]:
+    first, stop = shop.predecessor_first[operation : operation + 2]
+    predecessors: list[int] = shop.predecessors[first:stop].tolist()
+    return predecessors
