@@ -1,0 +1,39 @@
+"""``jitshop generate``"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from jitshop.cli.arguments import argument, option
+from jitshop.cli.terminal import reader_may_leave, tell
+
+
+def generate(
+    kind: Annotated[str, argument("KIND", "paper, loose, tight, bunched or planted.")],
+    *,
+    jobs: Annotated[int, option("N", "Jobs; 20 by default.")] = 20,
+    stages: Annotated[int, option("N", "Stages; 5 by default.")] = 5,
+    machines: Annotated[int, option("N", "Machines at each stage; 2 by default.")] = 2,
+    times: Annotated[
+        str | None, option("KIND", "For loose, tight and bunched: unrelated (the default) or similar.")
+    ] = None,
+    seed: Annotated[int, option("N", "The same seed gives the same shop; 0 by default.")] = 0,
+    output: Annotated[
+        Path | None, option("FILE", "Write to .json .xlsx .csv or .tsv, not to the screen.", "-o", "--output")
+    ] = None,
+) -> None:
+    """Make up a shop: the paper's kind, a congested one, or one whose optimum is known to be 0."""
+    from jitshop import formats
+    from jitshop.cli.writing import check_output
+    from jitshop.formats.json_problem import problem_bytes
+    from jitshop.study import generators
+
+    if output is not None:
+        check_output(output, [])
+    problem = generators.generate(kind, jobs=jobs, stages=stages, machines=machines, seed=seed, times=times)
+    if output is None:
+        with reader_may_leave(sys.stdout):
+            sys.stdout.buffer.write(problem_bytes(problem))
+    else:
+        formats.write(problem, output)
+        tell(f"Wrote {output}")

@@ -1,0 +1,104 @@
+"""One solve of a batch, and the row of text that records it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from importlib.metadata import version
+
+from jitshop.model.errors import InputError
+from jitshop.model.numbers import decimal_text
+from jitshop.model.problem import Problem
+
+Row = dict[str, str]
+Key = tuple[str, ...]
+
+KEY_COLUMNS = ("problem", "engine", "formulation", "seed")
+RESULT_COLUMNS = ("status", "cost", "lower_bound", "gap", "seconds")
+SIZE_COLUMNS = ("jobs", "stages", "machines", "operations")
+SETTING_COLUMNS = ("time_limit", "work_limit", "workers", "version", "fingerprint")
+DEFAULT_TIME_LIMIT = 10.0
+FAILED = "error"
+FORMULA_SIGNS = ("=", "+", "-", "@")
+
+
+@dataclass(frozen=True)
+class Run:
+    """A problem and how to solve it. `load` must be picklable, because another process calls it."""
+
+    name: str
+    load: Callable[[], Problem]
+    seed: int = 0
+    engine: str = "auto"
+    formulation: str | None = None
+    time_limit: float | None = DEFAULT_TIME_LIMIT
+    work_limit: float | None = None
+    workers: int = 1
+    fingerprint: str = ""
+    """Changes when the problem does, so that rows of an older problem of this name are not taken for it."""
+
+    def heading(self) -> Row:
+        """The cells that are known before the run."""
+        known = {**vars(self), "problem": self.name, "version": installed_version()}
+        return {column: cell(known[column]) for column in (*KEY_COLUMNS, *SETTING_COLUMNS)}
+
+
+@cache
+def installed_version() -> str:
+    return version("jitshop")
+
+
+def key_of(row: Mapping[str, str]) -> Key:
+    return tuple(row[column] for column in KEY_COLUMNS)
+
+
+def cell(value: object) -> str:
+    """A value as one line of text that no spreadsheet takes for a formula."""
+    if value is None:
+        return ""
+    if isinstance(value, int | float | Fraction) and not isinstance(value, bool):
+        return f"{value:.10g}" if isinstance(value, float) else decimal_text(value)
+    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
+    return f"'{text}" if text.lstrip("' ").startswith(FORMULA_SIGNS) else text
+
+
+def perform(run: Run) -> Row:
+    """Solve the run. Whatever goes wrong becomes its row, so that the rest of the batch goes on."""
+    try:
+        return run.heading() | {column: cell(value) for column, value in _measure(run).items()}
+    except Exception as error:
+        return failure(run, error)
+
+
+def failure(run: Run, cause: BaseException | str) -> Row:
+    message = str(cause) if isinstance(cause, InputError | str) else f"{type(cause).__name__}: {cause}"
+    return run.heading() | {"status": FAILED, "message": cell(" ".join(message.split()))}
+
+
+def _measure(run: Run) -> dict[str, object]:
+    from jitshop.engines.solve import solve
+
+    problem = run.load()
+    result = solve(
+        problem,
+        seed=run.seed,
+        engine=run.engine,
+        formulation=run.formulation,
+        time_limit=run.time_limit,
+        work_limit=run.work_limit,
+        workers=run.workers,
+    )
+    if result.interrupted:
+        raise InterruptedError("the run was stopped before its limit")
+    return {
+        "status": result.status,
+        "cost": result.cost,
+        "lower_bound": result.lower_bound,
+        "gap": None if result.gap is None else round(result.gap, 6),
+        "seconds": round(result.run_time, 4),
+        "jobs": len(problem.jobs),
+        "stages": len(problem.stages),
+        "machines": len(problem.machine_names),
+        "operations": sum(len(job.operations) for job in problem.jobs),
+        "message": " ".join((*result.reasons, *result.notices)),
+    }
