@@ -1,0 +1,157 @@
+"""Why one job is late or early."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from jitshop.model.clock import Clock
+from jitshop.model.errors import quoted
+from jitshop.model.numbers import Number, tidy
+from jitshop.model.parts import Job
+from jitshop.report.alone import Unavoidable, unavoidable_earliness, unavoidable_tardiness
+from jitshop.report.timeline import Timeline
+from jitshop.report.waits import Wait, obstacles_of_early_job, waits_of_late_job
+from jitshop.report.words import amount, length, listed
+
+MOST_NAMED = 3
+SEARCH_STEPS = 600_000
+"""Shared among all the jobs that miss. A count and not a time, so that a plan always reads the same."""
+FEWEST_STEPS, MOST_STEPS = 100, 50_000
+
+
+@dataclass(frozen=True)
+class JobExplanation:
+    """Why a job misses its due date. `str()` gives the sentences."""
+
+    name: str
+    earliness: Number
+    tardiness: Number
+    unavoidable: Number
+    """How much of the miss would remain in an empty shop. If not `exact`, at least this much would."""
+    exact: bool
+    waits: tuple[Wait, ...]
+    """What a late job waited for, or what an early job's last machine does until the due date."""
+    _sentences: tuple[str, ...] = field(repr=False)
+
+    def __str__(self) -> str:
+        return " ".join(self._sentences)
+
+
+class Misses(Mapping[str, JobExplanation]):
+    """The jobs that miss, costliest first. Each is explained when it is asked for."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline = timeline
+        outcomes = timeline.result.jobs if timeline.problem.objective != "makespan" else ()
+        missed = [each for each in outcomes if each.earliness or each.tardiness]
+        missed.sort(key=lambda each: (each.cost, each.earliness + each.tardiness), reverse=True)
+        self._outcomes = {each.name: each for each in missed}
+        self._steps = min(MOST_STEPS, max(FEWEST_STEPS, SEARCH_STEPS // max(1, len(missed))))
+
+    def __len__(self) -> int:
+        return len(self._outcomes)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._outcomes)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._outcomes
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} jobs that miss>"
+
+    def __getitem__(self, name: str) -> JobExplanation:
+        timeline, outcome = self._timeline, self._outcomes[name]
+        job, clock = timeline.jobs[name], timeline.problem.clock
+        assert job.due is not None
+        assert job.due_from is not None
+        if outcome.tardiness:
+            alone = unavoidable_tardiness(timeline, job, job.due, self._steps)
+            waits = waits_of_late_job(timeline, job, job.due)
+            why = [
+                _late_alone(timeline, outcome.tardiness, alone),
+                _waited(clock, waits),
+                _slower_machines(timeline, job),
+            ]
+        else:
+            alone = unavoidable_earliness(timeline, job, job.due_from, job.due)
+            waits = obstacles_of_early_job(timeline, job, job.due)
+            why = [_early_alone(timeline, outcome.earliness, alone), *_held_early(timeline, job, waits)]
+        miss = f"{length(clock, outcome.tardiness or outcome.earliness)} {'late' if outcome.tardiness else 'early'}"
+        opening = f"Job {quoted(name)} is {miss}, which costs {amount(outcome.cost) if outcome.cost else 'nothing'}."
+        sentences = (opening, *filter(None, why))
+        return JobExplanation(
+            name, outcome.earliness, outcome.tardiness, tidy(alone.length), alone.exact, waits, sentences
+        )
+
+
+def _unavoidable(timeline: Timeline, miss: Number, alone: Unavoidable) -> str:
+    part = length(timeline.problem.clock, alone.length)
+    share = "All" if alone.length == miss else part if alone.exact else f"At least {part}"
+    return f"{share} of that is unavoidable{'' if timeline.now is None else ' by now,'} even in an empty shop"
+
+
+def _late_alone(timeline: Timeline, miss: Number, alone: Unavoidable) -> str:
+    if alone.length:
+        return f"{_unavoidable(timeline, miss, alone)}."
+    if alone.exact:
+        return "In an empty shop it need not be late."
+    return "It has too many possible orders to tell whether it would be late in an empty shop."
+
+
+def _early_alone(timeline: Timeline, miss: Number, alone: Unavoidable) -> str:
+    if alone.length:
+        return f"{_unavoidable(timeline, miss, alone)}, if it is not to be late."
+    return "In an empty shop it could be on time." if alone.exact else ""
+
+
+def _waited(clock: Clock, waits: Sequence[Wait]) -> str:
+    def total(*causes: str) -> Number:
+        return sum(wait.length for wait in waits if wait.cause in causes)
+
+    busy = [wait for wait in waits if wait.cause == "busy"]
+    parts = [(wait.length, f"for {quoted(wait.machine)} (busy with {_names(wait.jobs)})") for wait in busy]
+    if len(parts) > MOST_NAMED + 1:
+        rest = sum(wait.length for wait in busy[MOST_NAMED:])
+        parts[MOST_NAMED:] = [(rest, f"for {len(parts) - MOST_NAMED} other busy machines")]
+    closed = [wait.machine for wait in waits if wait.cause == "closed"]
+    others = [
+        (total("closed"), f"while {_names(closed)} {'was' if len(closed) == 1 else 'were'} closed"),
+        (total("fixed"), "for its fixed start"),
+        (total("replan"), "until the replan"),
+        (total("short_gaps"), "through gaps too short for it"),
+        (total("free"), "while its next machine was free"),
+    ]
+    parts += sorted((part for part in others if part[0]), reverse=True)
+    return f"It waited {listed([f'{length(clock, time)} {what}' for time, what in parts])}." if parts else ""
+
+
+def _slower_machines(timeline: Timeline, job: Job) -> str:
+    machines = {slot.stage: slot.machine for slot in timeline.routes[job.name]}
+    extra = sum(op.durations[machines[op.stage]] - min(op.durations.values()) for op in job.operations)
+    return f"Slower machines than its fastest add {length(timeline.problem.clock, extra)}." if extra else ""
+
+
+def _held_early(timeline: Timeline, job: Job, waits: Sequence[Wait]) -> Iterator[str]:
+    clock, last = timeline.problem.clock, timeline.routes[job.name][-1]
+    if timeline.now is not None and last.start < timeline.now:
+        yield f"Its last operation, {quoted(last.stage)}, had begun before the replan."
+        return
+    if any(operation.fixed and operation.stage == last.stage for operation in job.operations):
+        yield f"Its last operation, {quoted(last.stage)}, is fixed."
+        return
+    limit = "due date"
+    if job.deadline is not None and job.due is not None and job.deadline < job.due:
+        limit = "deadline"
+        yield f"It must end by its deadline, {clock.text(job.deadline)}."
+    parts = [
+        f"{f'busy with {_names(wait.jobs)}' if wait.jobs else wait.cause} for {length(clock, wait.length)}"
+        for wait in waits
+    ]
+    if parts:
+        yield f"From its finish to its {limit}, its last machine, {quoted(last.machine)}, is {listed(parts)}."
+
+
+def _names(names: Sequence[str]) -> str:
+    if len(names) <= MOST_NAMED + 1:
+        return listed([quoted(name) for name in names])
+    return listed([*map(quoted, names[:MOST_NAMED]), f"{len(names) - MOST_NAMED:,} more"])

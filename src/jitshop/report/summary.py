@@ -1,0 +1,94 @@
+"""The plan as a whole: its cost, how good that is, its jobs and its bottleneck."""
+
+from collections import Counter
+from fractions import Fraction
+
+from jitshop.model.errors import quoted
+from jitshop.model.numbers import Number
+from jitshop.model.result import Result
+from jitshop.report.timeline import State, Timeline, state_of
+from jitshop.report.words import amount, counted, length, listed, percent_at_most
+
+STATES: tuple[State, ...] = ("on time", "early", "late", "no due date")
+
+
+def job_counts(result: Result) -> Counter[State]:
+    jobs = {job.name: job for job in result.problem.jobs}
+    return Counter(state_of(jobs[outcome.name], outcome) for outcome in result.jobs)
+
+
+def no_plan(result: Result) -> str:
+    if result.status == "infeasible":
+        return "No plan can keep every rule. That is proven."
+    return "No plan was found in the time given. That does not prove that there is none."
+
+
+def summary(result: Result) -> str:
+    if result.cost is None:
+        return " ".join([no_plan(result), *result.reasons])
+    clock = result.problem.clock
+    if result.problem.objective == "makespan":
+        ending = f"at {clock.text(result.cost)}" if clock.start else f"after {length(clock, result.cost)}"
+        jobs = counted(len(result.jobs), "job")
+        return f"The work of {jobs} ends {ending}. {_quality(result, result.cost)}"
+    return f"This plan costs {amount(result.cost)}. {_quality(result, result.cost)} {_punctuality(result)}"
+
+
+def gap_text(cost: Number, bound: Number) -> str:
+    return percent_at_most(Fraction(cost - bound, cost))
+
+
+def _quality(result: Result, cost: Number) -> str:
+    clock, bound = result.problem.clock, result.lower_bound
+    is_makespan = result.problem.objective == "makespan"
+    plan = "No plan"
+    if result.now is not None and cost:
+        plan += f" that keeps the work begun before {clock.text(clock.number(result.now))}"
+    if bound == cost:
+        return f"{plan} can {'end sooner' if is_makespan else 'cost less'}: it is optimal."
+    if not bound:
+        return "How far it is from the best possible is not known."
+    if is_makespan:
+        return f"{plan} can end more than {length(clock, cost - bound)} ({gap_text(cost, bound)}) sooner."
+    least = amount(bound, round_down=True)
+    return f"{plan} can cost less than {least}, so a better one would save at most {gap_text(cost, bound)}."
+
+
+def _punctuality(result: Result) -> str:
+    counts, total = job_counts(result), len(result.jobs)
+
+    def predicate(state: State) -> str:
+        one, many = ("has", "have") if state == "no due date" else ("is", "are")
+        return f"{one if counts[state] == 1 else many} {state}"
+
+    if len(counts) == 1:
+        return f"{'Its one job' if total == 1 else f'All {total:,} jobs'} {predicate(next(iter(counts)))}."
+    parts = [f"{counts[state]:,} {predicate(state)}" for state in STATES if counts[state]]
+    return f"Of {total:,} jobs, {listed(parts)}."
+
+
+def bottleneck_machine(timeline: Timeline) -> str | None:
+    """The machine with the highest price, or without prices the busiest. None if nothing is held back."""
+    if not timeline.result.cost:
+        return None
+    prices, loads = _prices(timeline), timeline.loads
+    return max(loads, key=lambda name: (prices.get(name, 0), loads[name].share))
+
+
+def bottleneck(timeline: Timeline) -> str | None:
+    machine = bottleneck_machine(timeline)
+    if machine is None:
+        return None
+    works = f"works {float(timeline.loads[machine].share):.0%} of its open time"
+    if prices := _prices(timeline):
+        share = prices[machine] / sum(prices.values())
+        return (
+            f"The bottleneck is {quoted(machine)}: its time is the scarcest, with {share:.0%} of the worth "
+            f"that the lower bound puts on all machines' time. It {works}."
+        )
+    return f"Judged by load, the bottleneck is {quoted(machine)}: it {works}, and no machine works more."
+
+
+def _prices(timeline: Timeline) -> dict[str, float]:
+    prices = timeline.result.machine_prices
+    return {name: price for name, price in prices.items() if price > 0 and name in timeline.tracks}

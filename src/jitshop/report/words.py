@@ -1,0 +1,42 @@
+"""Numbers, lengths and lists as a planner would say them."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import ceil, floor
+
+from jitshop.model.clock import Clock
+from jitshop.model.numbers import Number, decimal_text
+
+
+def amount(value: Number, *, round_down: bool = False) -> str:
+    """A cost, such as ``12,345.5``. A lower bound is rounded down, so that it stays true."""
+    places = 2 if value >= 100 else 6
+    if round_down:
+        value = Fraction(floor(value * 10**places), 10**places)
+    whole, point, part = decimal_text(value, places).partition(".")
+    return f"{int(whole):,}{point}{part}"
+
+
+def percent_at_most(share: Number) -> str:
+    """Rounded up, so that "at most" stays true."""
+    return f"{decimal_text(Fraction(ceil(share * 1000), 10))}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def length(clock: Clock, value: Number) -> str:
+    text = clock.length_text(value)
+    return text if clock.unit else f"{text} time unit{'s' * (text != '1')}"
+
+
+def listed(items: Sequence[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def visible(name: str) -> str:
+    """A user's text as typed, but with control characters spelled out."""
+    if name.isprintable():
+        return name
+    return "".join(c if c.isprintable() or c == "\xa0" else repr(c)[1:-1] for c in name)
