@@ -1,5 +1,6 @@
 """The problem file: JSON, format 1."""
 
+import re
 from collections.abc import Iterable
 from datetime import date, datetime
 from typing import Any
@@ -69,6 +70,8 @@ def problem_from(document: Any) -> Problem:
         shapes.fields(machine, MACHINE, ("machines", index))
         for index, machine in enumerate(top.pop("machines", []))
     ]
+    if re.search("[\ud800-\udfff]", top.get("description", "")):
+        shapes.fault(("description",), "it holds half of a Unicode character. Type it again.")
     shapes.raise_faults()
     settings = {key: value for key, value in top.items() if key not in ("$schema", "format")}
     return Problem([Job(**job) for job in jobs], [Machine(**machine) for machine in machines], **settings)
