@@ -1,0 +1,160 @@
+"""The shop's settings, its holidays and the machines' calendars."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from itertools import count, takewhile
+from typing import NamedTuple
+
+from jitshop.formats.tables.cells import Broken, Cell, Findings, Row, Sheet, Spot, is_nothing
+from jitshop.formats.tables.draft import CalendarDraft, Draft, Given
+from jitshop.formats.tables.headers import SETTINGS, Header, key_of, setting_of, words_of
+from jitshop.formats.tables.layout import Layout
+from jitshop.formats.tables.names import name_of
+from jitshop.formats.tables.reader import NO_HEADER, Reader
+from jitshop.formats.tables.table import Table
+from jitshop.model.clock import time_unit_named
+from jitshop.model.errors import did_you_mean, quoted
+
+HEADINGS = ("setting", "settings", "key", "name", "parameter", "option")
+
+
+class Filled(NamedTuple):
+    cell: Cell
+    spot: Spot
+    header: Header = NO_HEADER
+
+
+Settings = list[tuple[str, list[Filled]]]
+
+
+def find_settings(layout: Layout, findings: Findings) -> Settings:
+    """Each setting with the cells to its right: from its own sheet, or from above a table's header."""
+    rows = [(table.sheet, row) for table in (layout.jobs, layout.work) if table for row in table.above]
+    rows += [(layout.settings, row) for row in layout.settings.rows] if layout.settings else []
+    settings = []
+    for sheet, row in rows:
+        label, values = row.cells[min(row.cells)], _right_of_label(sheet, row)
+        if (key := setting_of(label)) and values:
+            settings.append((key, values))
+        elif not key and values and sheet is layout.settings and key_of(str(label)) not in HEADINGS:
+            known = [words.split(", ")[0] for words in SETTINGS.values()]
+            hint = did_you_mean(str(label), known) or f" Use {', '.join(known)}."
+            findings.fault(
+                Spot(sheet, row.number, min(row.cells)), f"{quoted(label)} is not a setting.{hint}"
+            )
+    if layout.holidays:
+        settings += [("holidays", [day]) for day in _holiday_cells(layout.holidays)]
+    return settings
+
+
+def _right_of_label(sheet: Sheet, row: Row) -> list[Filled]:
+    first = min(row.cells)
+    columns = list(takewhile(row.cells.__contains__, count(first + 1)))
+    if not columns and len(row.cells) == 2 and _has_digit(row.cells[max(row.cells)]):
+        columns = [max(row.cells)]
+    # A merged cell repeats its value.
+    fresh = [c for c in columns if row.cells[c] != row.cells.get(c - 1)]
+    return [Filled(row.cells[c], Spot(sheet, row.number, c)) for c in fresh if not is_nothing(row.cells[c])]
+
+
+def _has_digit(cell: Cell) -> bool:
+    return isinstance(cell, Broken) or any(letter.isdigit() for letter in str(cell))
+
+
+def _holiday_cells(sheet: Sheet) -> Iterator[Filled]:
+    for row in sheet.rows:
+        days = [column for column, cell in row.cells.items() if _is_datelike(cell)]
+        if len(days) == 2 and row.cells[days[0]] != row.cells[days[1]]:
+            why = 'give one holiday in each row. For a span, add "Closed" with its two ends to the settings'
+            yield Filled(Broken(why), Spot(sheet, row.number, days[1]))
+        yield from (Filled(row.cells[column], Spot(sheet, row.number, column)) for column in days[:1])
+
+
+def _is_datelike(cell: Cell) -> bool:
+    """Whether a cell was meant as a date, and is no title or holiday's name such as "Holidays 2027"."""
+    return not isinstance(cell, str) or sum(word[0].isdigit() for word in words_of(cell).split()) > 1
+
+
+def read_basic_settings(settings: Settings, reader: Reader, draft: Draft) -> None:
+    """The settings that other cells depend on, and the texts."""
+    readers = {
+        "start": reader.day,
+        "time_unit": lambda cell, _: time_unit_named(name_of(cell)),
+        "objective": lambda cell, _: words_of(name_of(cell)).replace(" and ", " ").replace(" ", "_"),
+        "hours": reader.name,
+        "description": reader.name,
+    }
+    for key, values in settings:
+        cell, spot, header = values[0]
+        if key in ("hours", "description") and len(values) > 1 and spot.sheet.separator:
+            cell = f"{spot.sheet.separator} ".join(str(each.cell) for each in values)
+        if key in readers and (value := reader.attempt(readers[key], cell, header, spot)) is not None:
+            _put(draft.shop, key, Given(value, spot), reader.findings)
+
+
+def read_calendars(settings: Settings, machines: Table | None, reader: Reader, draft: Draft) -> None:
+    for key, values in settings:
+        if key == "closed":
+            _close(draft.shop, values[0], values[1] if len(values) > 1 else None, reader)
+        elif key == "holidays":
+            for cell, spot, header in [values[0], *(each for each in values[1:] if _is_datelike(each.cell))]:
+                for part in cell.split(";") if isinstance(cell, str) else [cell]:
+                    if day := reader.attempt(reader.day, part, header, spot):
+                        draft.holidays.append(Given(_whole_day(day), spot))
+    if machines:
+        _read_machines(machines, reader, draft)
+
+
+def _whole_day(day: date) -> date:
+    return day.date() if isinstance(day, datetime) and day == datetime(day.year, day.month, day.day) else day
+
+
+def _read_machines(table: Table, reader: Reader, draft: Draft) -> None:
+    machine = None
+    for row in table.rows:
+        filled = {
+            role: Filled(row.cells[column], table.spot(row, column), table.headers[column])
+            for role, column in table.roles.items()
+            if not is_nothing(row.cells.get(column))
+        }
+        if named := filled.get("machine"):
+            name = reader.attempt(reader.name, named.cell, named.header, named.spot) or str(named.spot)
+            machine = draft.machines.setdefault(name, CalendarDraft(named.spot))
+        if machine is None:
+            if filled:
+                reader.findings.fault(table.spot(row), "the row has no machine. Name it, or delete the row")
+            continue
+        if (hours := filled.get("hours")) and (
+            text := reader.attempt(reader.name, hours.cell, NO_HEADER, hours.spot)
+        ):
+            _put(machine, "hours", Given(text, hours.spot), reader.findings)
+        if "closed_from" in filled:
+            _close(machine, filled["closed_from"], filled.get("closed_to"), reader)
+        elif "closed_to" in filled:
+            reader.findings.fault(
+                filled["closed_to"].spot, 'the closed time has no beginning. Fill "Closed from"'
+            )
+
+
+def _put(calendar: CalendarDraft, key: str, given: Given, findings: Findings) -> None:
+    first = calendar.values.setdefault(key, given)
+    if first.value != given.value:
+        what = key.replace("_", " ")
+        findings.fault(
+            given.spot, f"{quoted(what)} is given differently in {first.spot}. Keep one, or join them"
+        )
+
+
+def _close(calendar: CalendarDraft, since: Filled, until: Filled | None, reader: Reader) -> None:
+    """A date without a time of day is closed whole, at either end of the span."""
+    ends = [
+        reader.attempt(reader.point, each.cell, each.header, each.spot) for each in (since, until or since)
+    ]
+    if None in ends:
+        return
+    if type(ends[1]) is date and ends[1] < date.max:
+        ends[1] += timedelta(days=1)
+    elif until is None:
+        reader.findings.fault(since.spot, "the closed time has no end. Give one in the next column")
+        return
+    calendar.closed.append(Given(ends, since.spot))

@@ -1,0 +1,103 @@
+"""The zip of XML parts that an XLSX file is, read within limits."""
+
+import io
+import posixpath
+import zipfile
+import zlib
+from collections.abc import Callable
+from typing import Any
+from xml.parsers import expat
+
+from jitshop.model.errors import InputError
+
+LARGEST_UNPACKED_MB = 250
+MOST_ELEMENTS_LISTED = 500_000
+CHUNK = 1 << 22
+DAMAGED = "the workbook is damaged. Open it in a spreadsheet program and save it again as XLSX."
+
+Attributes = dict[str, str]
+_BROKEN_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError)
+
+
+class LocalNames(dict[str, str]):
+    """Tags without their prefix, which some programs write and others do not."""
+
+    def __missing__(self, tag: str) -> str:
+        return self.setdefault(tag, tag.rpartition(":")[2])
+
+
+class Package:
+    def __init__(self, data: bytes) -> None:
+        try:
+            self._zip = zipfile.ZipFile(io.BytesIO(data))
+        except (*_BROKEN_ZIP, ValueError):
+            raise InputError(DAMAGED) from None
+        self._parts = {part.filename.replace("\\", "/").lower(): part for part in self._zip.infolist()}
+        self._unpacked = 0
+        # zipfile never unpacks more than a part declares, so the declared sizes can be trusted.
+        self._refuse_past(sum(part.file_size for name, part in self._parts.items() if name.endswith(".xml")))
+
+    def __contains__(self, name: str) -> bool:
+        return name.lower() in self._parts
+
+    def parse(
+        self,
+        name: str,
+        start: Callable[[str, Attributes], None],
+        end: Callable[[str], None] | None = None,
+        text: Callable[[str], None] | None = None,
+    ) -> None:
+        """Stream a part through the handlers, so that no tree of it is ever held."""
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartDoctypeDeclHandler = _refuse_doctype
+        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
+        try:
+            part = self._parts[name.lower()]
+            self._unpacked += part.file_size
+            self._refuse_past(self._unpacked)
+            with self._zip.open(part) as file:
+                while chunk := file.read(CHUNK):
+                    parser.Parse(chunk, False)
+            parser.Parse(b"", True)
+        except InputError:
+            raise
+        except (*_BROKEN_ZIP, expat.ExpatError, LookupError, ValueError):
+            raise InputError(DAMAGED) from None
+
+    def elements(self, name: str, *tags: str) -> list[tuple[str, Attributes]]:
+        """The elements of a small part that have these tags, in order."""
+        found, local = [], LocalNames()
+
+        def start(tag: str, attributes: Attributes) -> None:
+            if local[tag] in tags:
+                found.append((local[tag], {local[key]: value for key, value in attributes.items()}))
+                if len(found) > MOST_ELEMENTS_LISTED:
+                    raise InputError(DAMAGED)
+
+        self.parse(name, start)
+        return found
+
+    def links(self, name: str) -> dict[str, tuple[str, str]]:
+        """The kind and name of each part that a part refers to, by the reference's id."""
+        folder, file = posixpath.split(name)
+        return {
+            link.get("Id", ""): (
+                link.get("Type", "").rpartition("/")[2],
+                posixpath.normpath(posixpath.join(folder, link.get("Target", ""))).lstrip("/"),
+            )
+            for _, link in self.elements(posixpath.join(folder, "_rels", file + ".rels"), "Relationship")
+        }
+
+    @staticmethod
+    def _refuse_past(size: int) -> None:
+        if size > LARGEST_UNPACKED_MB * 10**6:
+            raise InputError(
+                f"the workbook unpacks to {size / 10**6:,.0f} MB, past the limit of "
+                f"{LARGEST_UNPACKED_MB} MB. Copy the tables to a new workbook, or save them as CSV."
+            )
+
+
+def _refuse_doctype(*_: Any) -> None:
+    # No workbook has one, and its entities could expand without limit.
+    raise InputError(DAMAGED)

@@ -1,0 +1,165 @@
+"""A schedule from a table, as jitshop wrote it or as a planner edited it.
+
+A plan's workbook holds each operation twice: on the schedule, and in its machine's work list. A code on the
+summary tells which of the two is still as it was written, so that either may be edited.
+"""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from jitshop.formats.tables.cells import Cell, Findings, Row, Sheet, Spot, is_nothing
+from jitshop.formats.tables.dates import ORDERS, date_from
+from jitshop.formats.tables.headers import Header, key_of
+from jitshop.formats.tables.options import Options
+from jitshop.formats.tables.reader import Reader
+from jitshop.formats.tables.table import Table, find_table
+from jitshop.model.errors import InputError, quoted
+from jitshop.model.numbers import Number
+from jitshop.model.problem import Problem
+from jitshop.model.schedule import Assignment, Slot
+from jitshop.model.values import Values
+
+SUMMARY, SCHEDULE, CODE_LABEL = "Summary", "Schedule", "Plan code"
+NAMES = ("job", "stage", "machine")
+NEEDED = (*NAMES, "start")
+
+
+class Entry(NamedTuple):
+    job: str
+    stage: str
+    machine: str
+    start: Number
+    end: Number | None
+
+
+Entries = list[tuple[Entry, Spot]]
+
+
+def plan_code(entries: Iterable[Slot | Entry]) -> str:
+    lines = sorted(
+        ascii([*entry[:3], *(None if time is None else time.as_integer_ratio() for time in entry[3:])])
+        for entry in entries
+    )
+    return "P" + hashlib.sha256("".join(lines).encode()).hexdigest()[:12]
+
+
+def schedule_from(sheets: list[Sheet], problem: Problem) -> tuple[Assignment, ...]:
+    findings = Findings()
+    found = (find_table(sheet) for sheet in sheets if not sheet.hidden)
+    tables = [table for table in found if table and table.roles.keys() >= set(NEEDED)]
+    if not tables:
+        raise InputError("there is no plan here. A plan has the columns Job, Stage, Machine, Start and End.")
+    for table in tables:
+        table.keep_roles((*NEEDED, "end"), findings)
+        table.drop_totals_and_notes(findings)
+    rows = _PlanRows(tables, problem, findings)
+    schedule = [each for t in tables if key_of(t.sheet.name) == SCHEDULE.lower() for each in rows.entries(t)]
+    lists = [each for t in tables if key_of(t.sheet.name) != SCHEDULE.lower() for each in rows.entries(t)]
+    findings.raise_faults()
+    entries = _edited(schedule, lists, _code(sheets), findings) if schedule and lists else schedule or lists
+    findings.raise_faults()
+    moment = problem.clock.moment
+    return tuple(
+        Assignment(*entry[:3], moment(entry.start), None if entry.end is None else moment(entry.end))
+        for entry, _ in entries
+    )
+
+
+def _code(sheets: list[Sheet]) -> Cell | None:
+    rows = (list(row.cells.values()) for sheet in sheets if sheet.name == SUMMARY for row in sheet.rows)
+    return next((cells[-1] for cells in rows if cells[0] == CODE_LABEL), None)
+
+
+def _edited(schedule: Entries, lists: Entries, code: Cell | None, findings: Findings) -> Entries:
+    on_schedule, on_lists = {entry for entry, _ in schedule}, {entry for entry, _ in lists}
+    # The sheet of a machine may have been deleted whole, which says nothing about its work.
+    planned, machines = {entry[:2] for entry in on_lists}, {entry.machine for entry in on_lists}
+    unlisted = [each for each in schedule if each[0].machine not in machines and each[0][:2] not in planned]
+    completed = [*lists, *unlisted]
+    if plan_code(entry for entry, _ in schedule) == code:
+        return schedule if plan_code(entry for entry, _ in completed) == code else completed
+    if plan_code(entry for entry, _ in completed) == code:
+        return schedule
+    for entry, spot in lists:
+        if entry not in on_schedule:
+            findings.fault(
+                spot,
+                f"job {quoted(entry.job)}, stage {quoted(entry.stage)} differs from the sheet "
+                f'"{SCHEDULE}", and both may have been edited. Make them agree, or delete that sheet',
+            )
+    return schedule
+
+
+class _PlanRows:
+    def __init__(self, tables: list[Table], problem: Problem, findings: Findings) -> None:
+        times = [
+            cell
+            for t in tables
+            for role in ("start", "end")
+            if role in t.roles
+            for cell in t.column(t.roles[role])
+        ]
+        self.reader = Reader(times, tables[0].sheet, Options(), findings)
+        self.reader.unit, self.reader.start = problem.time_unit, problem.start
+        self.values = Values(problem.clock)
+        jobs = [job.name for job in problem.jobs]
+        self.numeric_names = dict(
+            zip(NAMES, map(_numeric_names, (jobs, problem.stages, problem.machine_names)), strict=True)
+        )
+
+    def entries(self, table: Table) -> Iterator[tuple[Entry, Spot]]:
+        for row in table.rows:
+            # A row without a start is work that is not planned yet.
+            if is_nothing(table.cell(row, "start")):
+                continue
+            job, stage, machine = (self._name(table, row, role) for role in NAMES)
+            start, end = self._time(table, row, "start", job), self._time(table, row, "end", job)
+            if start is not None:
+                yield Entry(job, stage, machine, start, end), table.spot(row)
+
+    def _name(self, table: Table, row: Row, role: str) -> str:
+        cell, column = table.cell(row, role), table.roles[role]
+        if cell is None:
+            self.reader.findings.fault(table.spot(row, column), f"the {role} is missing. Name it")
+            return ""
+        name = (
+            self.reader.attempt(self.reader.name, cell, table.headers[column], table.spot(row, column)) or ""
+        )
+        return self.numeric_names[role].get(name, name)
+
+    def _time(self, table: Table, row: Row, role: str, job: str) -> Number | None:
+        cell = table.cell(row, role)
+        if cell is None or is_nothing(cell):
+            return None
+        column = table.roles[role]
+        return self.reader.attempt(self._number, cell, table.headers[column], table.spot(row, column), job)
+
+    def _number(self, cell: Cell, header: Header) -> Number:
+        if isinstance(cell, str) and self.reader.date_order is None:
+            cell = self._date_by_start(cell)
+        return self.values.point(self.reader.point(cell, header))
+
+    def _date_by_start(self, text: str) -> Cell:
+        """Excel saves a CSV plan with local dates. No work lies before the start: that may settle them."""
+        start = self.reader.start
+        try:
+            date_from(text, None)
+        except ValueError:
+            readings = [day for order in ORDERS if (day := date_from(text, order))]
+            possible = [day for day in readings if start and day.toordinal() >= start.toordinal()]
+            if len(possible) == 1:
+                return possible[0]
+            raise ValueError(
+                f"{quoted(text)} could be two days. Write it as 2027-03-25, or save as XLSX"
+            ) from None
+        return text
+
+
+def _numeric_names(names: Iterable[str]) -> dict[str, str]:
+    """Excel turns 007 in a CSV file into 7. This leads back, where only one name can be meant."""
+    meant: dict[str, list[str]] = {}
+    for name in names:
+        if name.isascii() and name.isdigit():
+            meant.setdefault(name.lstrip("0") or "0", []).append(name)
+    return {short: full[0] for short, full in meant.items() if len(full) == 1}
