@@ -10,6 +10,7 @@ import typer
 from jitshop.cli.arguments import argument, option
 from jitshop.cli.reading import OPTIONS, Read
 from jitshop.cli.terminal import say, tell
+from jitshop.engines.settings import DEFAULT_TIME_LIMIT, usable_cores
 from jitshop.model.errors import InputError
 
 
@@ -46,7 +47,7 @@ def batch(
     from jitshop.study import batch as batches
     from jitshop.study.references import References, read_references
     from jitshop.study.runner import run_all
-    from jitshop.study.runs import DEFAULT_TIME_LIMIT, FAILED
+    from jitshop.study.runs import FAILED
 
     _refuse_not_positive(time_limit=time_limit, work_limit=work_limit, workers=workers, processes=processes)
     _check_processes(processes, workers, cluster)
@@ -91,8 +92,6 @@ def _refuse_not_positive(**numbers: float | None) -> None:
 
 
 def _check_processes(processes: int | None, workers: int, cluster: str | None) -> None:
-    from jitshop.engines.settings import usable_cores
-
     if cluster is not None and processes is not None:
         raise InputError("The cluster's workers decide how many runs go at once. Leave out --processes.")
     if cluster is None and (threads := (processes or 1) * workers) > usable_cores():

@@ -13,8 +13,8 @@ from statistics import fmean
 from typing import Any
 
 from jitshop import formats
-from jitshop.engines.settings import ENGINES
-from jitshop.model.errors import InputError, did_you_mean, quoted
+from jitshop.engines.settings import checked_settings
+from jitshop.model.errors import InputError, quoted
 from jitshop.model.numbers import Number, exact
 from jitshop.study.references import References
 from jitshop.study.runs import FAILED, Row, Run
@@ -60,9 +60,7 @@ def file_runs(
 ) -> list[Run]:
     """Seed by seed, so that a batch that is stopped early has seen every file."""
     for engine in engines:
-        if engine not in ENGINES:
-            hint = did_you_mean(engine, ENGINES)
-            raise InputError(f"{quoted(engine)} is not an engine. Use one of {', '.join(ENGINES)}.{hint}")
+        checked_settings(engine, settings["workers"], 0, settings["work_limit"], None, None)
     _refuse_too_many(len(files) * len(seeds) * len(engines))
     fingerprints = {file: _fingerprint(file, read_options) for file in files}
     return [

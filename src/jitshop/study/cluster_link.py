@@ -1,6 +1,7 @@
 """The connection to a Dask scheduler. Dask is an extra, and is loaded here alone."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from queue import Empty, SimpleQueue
@@ -37,8 +38,17 @@ class Cluster:
         except (OSError, RuntimeError):
             return 0
 
-    def submit(self, tag: Any, function: Any, *arguments: Any) -> None:
-        future = self._client.submit(function, *arguments, pure=False)
+    def workers_where(self, test: Callable[[], bool]) -> list[str]:
+        return [worker for worker, holds in self._client.run(test, on_error="ignore").items() if holds]
+
+    def submit(self, tag: Any, function: Any, *arguments: Any, worker: str | None = None) -> None:
+        """`worker` is preferred, but another takes over if it dies."""
+        wish = {"workers": [worker], "allow_other_workers": True} if worker else {}
+        try:
+            future = self._client.submit(function, *arguments, pure=False, **wish)
+        except Exception as error:  # Dask has no one kind of error for a lost scheduler.
+            future = Future()
+            future.set_exception(error)
         self._running.add(future)
         Thread(target=self._fetch, args=(future, tag), daemon=True).start()
 

@@ -21,7 +21,6 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Ro
         while waiting or cluster.running:
             room = TASKS_FOR_EACH_THREAD * max(1, cluster.threads()) if waiting else 0
             while waiting and cluster.running < room:
-                _refuse_lost(cluster)
                 run = waiting.popleft()
                 try:
                     packed = replace(run, load=partial(pickle.loads, pickle.dumps(run.load())))

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 from importlib.metadata import version
 
+from jitshop.engines.settings import DEFAULT_TIME_LIMIT
 from jitshop.model.errors import InputError
 from jitshop.model.numbers import decimal_text
 from jitshop.model.problem import Problem
@@ -17,7 +18,6 @@ KEY_COLUMNS = ("problem", "engine", "formulation", "seed")
 RESULT_COLUMNS = ("status", "cost", "lower_bound", "gap", "seconds")
 SIZE_COLUMNS = ("jobs", "stages", "machines", "operations")
 SETTING_COLUMNS = ("time_limit", "work_limit", "workers", "version", "fingerprint")
-DEFAULT_TIME_LIMIT = 10.0
 FAILED = "error"
 FORMULA_SIGNS = ("=", "+", "-", "@")
 

@@ -1,0 +1,205 @@
+"""One problem on many computers: rounds in which every worker searches on from the best plan so far."""
+
+import pickle
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import count
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from jitshop.engines.board import Board
+from jitshop.engines.greedy import first_plan
+from jitshop.engines.impossible import evident_reasons
+from jitshop.engines.instance import NoShiftFits
+from jitshop.engines.outcome import progress_of, result_of
+from jitshop.engines.replan import Start, prepare
+from jitshop.engines.settings import checked_settings, checked_time_limit
+from jitshop.engines.solve import solve
+from jitshop.model.checker import check
+from jitshop.model.errors import InputError
+from jitshop.model.parts import Point
+from jitshop.model.problem import Problem
+from jitshop.model.result import Progress, Result
+from jitshop.model.schedule import Schedule
+from jitshop.study import cluster_tasks
+from jitshop.study.cluster_link import Cluster, connect
+from jitshop.study.cluster_tasks import Finding
+
+SHORTEST_ROUND = 1.0
+LONGEST_ROUND = 60.0
+LEAST_USEFUL_SECONDS = 0.1
+PATIENCE_WITH_STRAGGLERS = 1.0
+TRAVEL_SECONDS = (0.3, 5e-5)
+"""For a task to get out, and its plan to come back and be checked: at all, and for each operation."""
+MOST_FAILURES_IN_A_ROW = 10
+
+
+def solve_on_cluster(
+    problem: Problem,
+    address: str,
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    engine: str = "auto",
+    formulation: str | None = None,
+    horizon: Point | None = None,
+    start: Result | Schedule | None = None,
+    now: Point | None = None,
+    work_limit: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    on_notice: Callable[[str], object] | None = None,
+    stop: Event | None = None,
+) -> Result:
+    """As `solve`, on the workers of a Dask scheduler. `workers` is the threads of each task, by default 1."""
+    began = time.monotonic()
+    settings = checked_settings(
+        engine, 1 if workers is None else workers, seed, work_limit, formulation, horizon
+    )
+    seconds = checked_time_limit(time_limit, settings)
+    if engine == "milp":
+        raise InputError("The MILP runs on one computer. Leave out the cluster, or choose another engine.")
+    if work_limit is not None:
+        raise InputError(
+            "A run on a cluster is not repeatable, so it takes no work limit. Give a time limit."
+        )
+    start = start if start is None or isinstance(start, Result) else tuple(start)
+    prepared = _prepared(problem, start, now)
+    if prepared is None:
+        return solve(problem, start=start, now=now, on_notice=on_notice)
+
+    board = Board(prepared.instance, seconds, began)
+    for notice in (*problem.notices, *prepared.notices, *prepared.instance.notices):
+        board.notice(notice)
+    if (plan := first_plan(board.shop, prepared.previous)) is not None:
+        board.offer(plan, "the first plan")
+    options = {"engine": engine, "workers": settings.workers, "now": prepared.now, "seed": settings.seed}
+    rounds = _Rounds(board, start, options, progress, on_notice, stop or Event())
+    try:
+        rounds.watch()
+        with connect(address) as cluster:
+            rounds.run(cluster)
+    except KeyboardInterrupt:
+        rounds.interrupted = True
+    result = result_of(board, prepared)
+    rounds.watch()
+    return replace(
+        result,
+        reasons=rounds.reasons if result.status == "infeasible" else result.reasons,
+        run_time=round(board.elapsed, 3),
+        notices=tuple(board.notices),
+        interrupted=rounds.interrupted,
+    )
+
+
+def _prepared(problem: Problem, start: Result | Schedule | None, now: Point | None) -> Start | None:
+    """None if it takes no search to see that there is no plan."""
+    try:
+        prepared = prepare(problem, start, now)
+    except NoShiftFits:
+        return None
+    return None if evident_reasons(prepared.instance) else prepared
+
+
+@dataclass
+class _Rounds:
+    board: Board
+    start: Result | Schedule | None
+    options: dict[str, Any]
+    progress: Callable[[Progress], object] | None
+    on_notice: Callable[[str], object] | None
+    stop: Event
+    interrupted: bool = False
+    reasons: tuple[str, ...] = ()
+    _notices_told: int = 0
+    _failures: int = 0
+
+    def run(self, cluster: Cluster) -> None:
+        """Rounds grow longer: early ones give quick answers, and the search gains most from long ones."""
+        if self.options["engine"] != "cpsat" and not self.board.stopped:
+            self._compile(cluster)
+        tasks = count(1)
+        while not self.board.stopped and (seconds := self._round_length()) >= LEAST_USEFUL_SECONDS:
+            # At least one task waits at the scheduler, for a worker that may yet join.
+            if idle := max(0, max(1, cluster.threads()) - cluster.running):
+                self._submit(cluster, [next(tasks) for _ in range(idle)], seconds)
+            self._collect(cluster, self.board.elapsed + seconds + PATIENCE_WITH_STRAGGLERS)
+        self._collect(cluster)
+
+    def watch(self) -> None:
+        board = self.board
+        if self.on_notice:
+            for notice in board.notices[self._notices_told :]:
+                self.on_notice(notice)
+        self._notices_told = len(board.notices)
+        if self.progress:
+            self.progress(progress_of(board, board.elapsed, board.best and board.best.cost, board.bound))
+        if self.stop.is_set() and not board.stopped:
+            self.interrupted = True
+            board.stop()
+
+    def _compile(self, cluster: Cluster) -> None:
+        if cold := cluster.workers_where(cluster_tasks.must_compile):
+            self.board.notice("Compiling the engines on the workers, once, outside the time limit.")
+            with self.board.clock_paused():
+                for worker in cold:
+                    cluster.submit(None, cluster_tasks.compile_kernels, worker=worker)
+                self._collect(cluster)
+
+    def _round_length(self) -> float:
+        fixed, for_each = TRAVEL_SECONDS
+        left = self.board.remaining - fixed - for_each * len(self.board.instance.operations)
+        usual = min(max(self.board.elapsed, SHORTEST_ROUND), LONGEST_ROUND)
+        return left if left < 2 * usual else usual
+
+    def _submit(self, cluster: Cluster, tasks: list[int], seconds: float) -> None:
+        instance, best = self.board.instance, self.board.best
+        packed = pickle.dumps((instance.problem, self.start if best is None else instance.slots(best.plan)))
+        for task in tasks:
+            seed = self.options["seed"] * 100_003 + task
+            cluster.submit(
+                task, cluster_tasks.search, packed, self.options | {"seed": seed, "time_limit": seconds}
+            )
+
+    def _collect(self, cluster: Cluster, until: float = float("inf")) -> None:
+        while cluster.running and not self.board.stopped and self.board.elapsed < until:
+            task, outcome = cluster.next_ended() or (None, None)
+            if isinstance(outcome, Finding):
+                self._failures = 0
+                self._take(outcome, f"task {task} on the cluster")
+            elif outcome is not None:
+                self._note_failure(outcome, cluster)
+            self.watch()
+
+    def _take(self, finding: Finding, source: str) -> None:
+        """The board discards a bound that any checked plan contradicts."""
+        board, instance = self.board, self.board.instance
+        for notice in finding.notices:
+            board.notice(notice)
+        if finding.slots is not None:
+            if not check(instance.problem, finding.slots):
+                board.notice(f"Fault: the checker refused the plan of {source}. Please report this.")
+                return
+            board.offer(instance.placements(finding.slots), "the cluster")
+        if finding.status == "infeasible":
+            self.reasons = finding.reasons
+            board.prove_infeasible(source)
+        elif (bound := (finding.lower_bound or 0) // instance.cost_step) > board.bound:
+            board.raise_bound(bound, source)
+            if finding.machine_prices:
+                prices = [finding.machine_prices[name] for name in instance.problem.machine_names]
+                board.prices = np.array(prices) / float(instance.cost_step)
+
+    def _note_failure(self, error: BaseException, cluster: Cluster) -> None:
+        self._failures += 1
+        if not cluster.connected:
+            self.board.notice("The cluster's scheduler is gone, so the search ended early.")
+            self.board.stop()
+        elif self._failures >= MOST_FAILURES_IN_A_ROW:
+            self.board.notice("The cluster's tasks keep failing, so the search ended early.")
+            self.board.stop()
+        else:
+            self.board.notice(f"A task on the cluster failed: {type(error).__name__}: {error}")

@@ -1,0 +1,196 @@
+"""A real Dask scheduler and real worker processes, all on the loopback address."""
+
+import csv
+import json
+import pickle
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+from functools import partial
+from threading import Event
+
+import pytest
+
+import jitshop
+from jitshop import InputError, Job, Operation, Problem
+from jitshop.cli.app import run
+from jitshop.model.schedule import Slot
+from jitshop.study import cluster_link
+from jitshop.study.cluster import solve_on_cluster
+from jitshop.study.cluster_tasks import Finding
+from jitshop.study.runner import run_all
+from jitshop.study.runs import Run
+
+distributed = pytest.importorskip("distributed")
+
+LOOPBACK = "127.0.0.1"
+HARD = partial(jitshop.generate, "tight", jobs=15, stages=4, machines=2)
+"""CP-SAT cannot prove it in a second, so its runs last until their limit."""
+
+
+@contextmanager
+def scheduler():
+    with (
+        distributed.LocalCluster(
+            n_workers=0,
+            host=LOOPBACK,
+            protocol="tcp",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"},
+        ) as cluster,
+        distributed.Client(cluster.scheduler_address, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@contextmanager
+def worker(client):
+    count = len(client.nthreads())
+    command = [sys.executable, "-m", "distributed.cli.dask_worker", client.scheduler.address]
+    command += ["--host", LOOPBACK, "--dashboard-address", f"{LOOPBACK}:0", "--no-dashboard"]
+    process = subprocess.Popen([*command, "--no-nanny", "--nthreads", "1"], stderr=subprocess.DEVNULL)
+    try:
+        client.wait_for_workers(count + 1, timeout=120)
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture(scope="module")
+def client():
+    with scheduler() as client, worker(client):
+        yield client
+
+
+@pytest.fixture
+def address(client):
+    return client.scheduler.address
+
+
+def busy_workers(client):
+    return sum(map(bool, client.processing().values()))
+
+
+def one_machine(*jobs):
+    """Each job is (name, duration, keywords)."""
+    return Problem([Job(name, [Operation("Saw", {"Saw": length})], **more) for name, length, more in jobs])
+
+
+def test_a_batch_loses_and_doubles_nothing_when_a_worker_is_killed(client, address, tmp_path):
+    runs = [Run("hard", HARD, seed, "cpsat", time_limit=0.4) for seed in range(6)]
+    runs.append(Run("bad", partial(int, "x")))
+    busy_at_the_kill = []
+    with worker(client) as victim:
+
+        def kill_after_the_first_row(tally):
+            if tally.done == 1:
+                busy_at_the_kill.append(busy_workers(client))
+                victim.kill()
+
+        run_all(runs, tmp_path / "runs.csv", cluster=address, on_progress=kill_after_the_first_row)
+    with (tmp_path / "runs.csv").open(encoding="utf-8-sig") as file:
+        rows = [(row["problem"], row["seed"], row["status"] == "error") for row in csv.DictReader(file)]
+    assert busy_at_the_kill == [2]
+    assert sorted(rows) == [("bad", "0", True), *(("hard", str(seed), False) for seed in range(6))]
+
+
+def test_rounds_share_the_best_plan_and_outlive_a_killed_worker(client, address, monkeypatch):
+    problem, stop, costs, seeds, start_costs = HARD(), Event(), [], [], []
+    submit = cluster_link.Cluster.submit
+
+    def spy(cluster, tag, function, packed, options):
+        seeds.append(options["seed"])
+        start_costs.append((jitshop.check(*pickle.loads(packed)).cost, costs[-1]))
+        submit(cluster, tag, function, packed, options)
+
+    def steer(progress):
+        costs.append(progress.cost)
+        if victim.poll() is None and busy_workers(client) == 2:
+            victim.kill()
+        if costs[-1] < costs[0] and len(seeds) > 2:
+            stop.set()
+
+    monkeypatch.setattr(cluster_link.Cluster, "submit", spy)
+    with worker(client) as victim:
+        result = solve_on_cluster(problem, address, engine="cpsat", time_limit=300, progress=steer, stop=stop)
+        assert victim.wait(timeout=60) != 0
+    assert result.interrupted
+    assert jitshop.check(problem, result.schedule).cost == result.cost <= costs[-1] < costs[0]
+    assert costs == sorted(costs, reverse=True)
+    assert len(set(seeds)) == len(seeds)
+    assert all(sent == best for sent, best in start_costs)
+
+
+def test_the_command_proves_a_replan_and_keeps_what_has_started(address, tmp_path, capsys):
+    # A began at 0 and ends at 4, on time. Then C, which is new, ends at 5 and B at 7: 10 * 3 + 1.
+    # With B first the cost would be 10 * 5.
+    problem = one_machine(
+        ("A", 4, {"due": 4}), ("B", 2, {"due": 6}), ("C", 1, {"due": 2, "tardiness_weight": 10})
+    )
+    jitshop.write(problem, tmp_path / "shop.json")
+    old = [{"job": job, "stage": "Saw", "machine": "Saw", "start": at} for job, at in (("A", 0), ("B", 4))]
+    (tmp_path / "old.json").write_text(json.dumps({"format": 1, "schedule": old}))
+    replan = ["--from", str(tmp_path / "old.json"), "--now", "1"]
+    options = ["--cluster", address, "--engine", "cpsat", "--time-limit", "300", "--json"]
+    assert run(["solve", str(tmp_path / "shop.json"), *replan, *options]) == 0
+    plan = json.loads(capsys.readouterr().out)
+    assert (plan["status"], plan["cost"], plan["lower_bound"]) == ("optimal", 31, 31)
+    assert {row["job"]: row["start"] for row in plan["schedule"]} == {"A": 0, "C": 4, "B": 5}
+    assert {change["job"] for change in plan["changes"]} == {"B", "C"}
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_no_plan_comes_with_its_reason(address, jobs):
+    # One job of 6, or two of 3, cannot end by 5.
+    problem = one_machine(*((name, 6 // jobs, {"deadline": 5}) for name in "AB"[:jobs]))
+    result = solve_on_cluster(problem, address, engine="cpsat", time_limit=300)
+    assert result.status == "infeasible"
+    assert '"A"' in " ".join(result.reasons)
+
+
+def test_a_workers_broken_plan_or_false_bound_is_not_believed(address, monkeypatch):
+    problem, stop = one_machine(("A", 5, {"due": 3})), Event()
+    answers = [
+        Finding("optimal", (Slot("A", "Saw", "Saw", 0, 3),), 0, {}, (), ()),
+        Finding("feasible", None, 99, {}, (), ()),
+    ]
+
+    def next_ended(cluster):
+        if not answers:
+            return stop.set()
+        return len(answers), answers.pop()
+
+    monkeypatch.setattr(cluster_link.Cluster, "next_ended", next_ended)
+    result = solve_on_cluster(problem, address, engine="cpsat", time_limit=300, stop=stop)
+    assert (result.status, result.cost, result.lower_bound) == ("feasible", 2, 0)
+    assert sum(notice.startswith("Fault") for notice in result.notices) == 2
+
+
+def test_a_scheduler_that_does_not_answer(monkeypatch):
+    monkeypatch.setattr(cluster_link, "PATIENCE_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind((LOOPBACK, 0))
+        with pytest.raises(InputError, match="No Dask scheduler answers"):
+            solve_on_cluster(HARD(), f"tcp://{LOOPBACK}:{silent.getsockname()[1]}")
+
+
+def test_a_worker_with_another_version_is_refused(address, monkeypatch):
+    monkeypatch.setattr(cluster_link, "installed_version", lambda: "99")
+    with pytest.raises(InputError, match="Install jitshop 99 there"):
+        solve_on_cluster(HARD(), address)
+
+
+def test_without_dask_the_extra_is_named(address, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match=r"jitshop\[cluster\]"):
+        solve_on_cluster(HARD(), address)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [({"engine": "milp"}, "MILP"), ({"work_limit": 1}, "work limit")]
+)
+def test_what_cannot_be_spread_is_refused(address, options, message):
+    with pytest.raises(InputError, match=message):
+        solve_on_cluster(HARD(), address, **options)
