@@ -56,7 +56,7 @@ def _tiny_problem(seed, rules):
     visits = [draw.sample(sorted(stages), stage_count) for _ in range(job_count)]
     for _ in range(max(job_count * stage_count - draw.randint(6, 7), 0)):
         draw.choice([visit for visit in visits if len(visit) > 1]).pop()
-    crunch = draw.randint(3, 10)
+    crunch = draw.randint(2, 8)
     jobs = [
         _job(draw, f"J{j}", {stage: stages[stage] for stage in visit}, crunch, used, unit)
         for j, visit in enumerate(visits)

@@ -93,7 +93,11 @@ def build_instance(
     started: Mapping[tuple[str, str], Fixed] | None = None,
     extra_times: Iterable[Number] = (),
 ) -> Instance:
-    """The integer form. `started` fixes more (job, stage) pairs, and nothing unfixed starts before `now`."""
+    """The integer form. `started` fixes more (job, stage) pairs, and nothing unfixed starts before `now`.
+
+    `extra_times` are the starts of an old plan: they lie on steps, and that plan lies within the horizon.
+    """
+    extra_times = set(extra_times)
     operations = tuple((job, operation) for job in problem.jobs for operation in _in_order(job))
     fixed = [(started or {}).get((job.name, each.stage), each.fixed) for job, each in operations]
     step = _coarsest_step(chain(_times(problem), [now], (pin.start for pin in fixed if pin), extra_times))
@@ -123,7 +127,7 @@ def build_instance(
     # then has, at every moment until it ends, an operation that runs or waits only for its machine to open.
     waits_for = (time for time, job in zip(due_from, problem.jobs, strict=True) if job.earliness_weight)
     closings = (calendar.closed[-1][1] for calendar in distinct.values() if calendar.closed)
-    settled = max(chain(release, fixed_start, waits_for, closings))
+    settled = max(chain(release, fixed_start, waits_for, closings, [steps(max(extra_times, default=0))]))
     horizon = settled + _longest_run(operations, options, calendars)
     if horizon > MOST_STEPS:
         raise _too_fine(step)

@@ -55,6 +55,11 @@ class OpenTime:
             array.data for array in (shop.window_start, shop.window_end, shop.open_before)
         )
 
+    def open_until(self, machine: int, moment: int) -> int:
+        """The machine's open time before the moment."""
+        window = bisect_left(self._end, moment, self._first[machine], self._stop[machine])
+        return self._open_before[window] + max(0, moment - self._start[window])
+
     def earliest(self, machine: int, ready: int, duration: int, pausable: bool) -> tuple[int, int]:
         """Start and end of the earliest run that starts at `ready` or later."""
         stop = self._stop[machine]

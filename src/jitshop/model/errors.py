@@ -1,6 +1,6 @@
 """The one kind of error that bad input raises."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -55,3 +55,9 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     nearest = get_close_matches(word.casefold(), by_folded, n=1)
     return f" Did you mean {quoted(by_folded[nearest[0]])}?" if nearest else ""
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """Names for a message, such as ``"A", "B" and "C"`` or ``"A", "B" and 7 more``."""
+    parts = [*map(quoted, names[:most]), *[f"{len(names) - most:,} more"] * (len(names) > most)]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
