@@ -43,6 +43,7 @@ def routes(problem):
         "#file : a_2_3.txt\n#LB (*OPT | UB)\n14 *14\n#Number of jobs\n2 3\n#processing times :\n" + MATRIX,
         "#LB (*OPT | UB)\n14 15\n#Number of jobs\n2 3 # sizes\n" + MATRIX,
         "\n2 3\n\n" + MATRIX.replace("\n", " \r\n") + "\x1a",
+        "# LB 14, UB 14\n2 3\n" + MATRIX,
         TAILLARD,
         # As a job shop, machine 2 waits at least 7 and then works 8. So the stated 14 is an open shop's.
         TWO_MATRICES + "14\n",

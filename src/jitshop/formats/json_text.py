@@ -89,6 +89,8 @@ def _mend(error: json.JSONDecodeError) -> str:
     before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
     if "trailing comma" in error.msg or (before.endswith(",") and rest.startswith(("]", "}"))):
         return "Remove the comma before the closing bracket."
+    if rest.startswith("```"):
+        return "Remove the lines of backticks."
     if rest.startswith(("//", "/*", "#")):
         return "Remove the comment."
     if rest.startswith(("'", "“", "”", "‘")):

@@ -9,6 +9,7 @@ from jitshop.model.numbers import Number, exact
 
 NUMBER = re.compile(r"\*?[-+]?\d[\d.]*", re.ASCII)
 LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|$)")
+BOUNDS_HEADING = re.compile(r"\W*lb\W+(opt\W+)?ub\W*")
 END_OF_FILE_MARK = "\x1a"
 
 
@@ -51,7 +52,7 @@ def rows(text: str) -> Iterator[Row]:
 
 
 def _states_bounds(line: str, heading: str) -> bool:
-    return "*" in line.partition("#")[0] or (bool(re.search(r"\b[lu]b\b", heading)) and "job" not in heading)
+    return "*" in line.partition("#")[0] or bool(BOUNDS_HEADING.fullmatch(heading))
 
 
 def _numbers(words: list[str], line: int) -> list[Number]:
