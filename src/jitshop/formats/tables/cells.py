@@ -47,6 +47,8 @@ class Sheet:
     keys: list[str] | None = None
     """The column names of Python rows, which have no cell addresses."""
     hidden: bool = False
+    spanned: set[int] = field(default_factory=set)
+    """The rows in which a merged cell covers several columns."""
     notices: list[str] = field(default_factory=list)
 
     def place(self, row: int, column: int | None = None) -> str:

@@ -70,7 +70,7 @@ class Table:
 
     def _is_total(self, row: Row) -> bool:
         names = [cell for role in ("job", "stage", "machine") if (cell := self.cell(row, role)) is not None]
-        if len(names) > 1 and len(set(names)) > 1:
+        if len(set(names) if row.number in self.sheet.spanned else names) > 1:
             return False
         label = names[0] if names else row.cells[min(row.cells)]
         if not isinstance(label, str) or not _TOTAL.fullmatch(label[:100]):
@@ -184,12 +184,14 @@ def _is_unit(cell: Cell) -> bool:
 def _groups_columns(row: Row, header_row: Row) -> bool:
     """Whether the row above a wide header names the stages of the machines below it."""
     roles = {column: header_of(_label(cell)).role for column, cell in header_row.cells.items()}
+    groups = {column: cell for column, cell in row.cells.items() if cell != header_row.cells.get(column)}
+    merged_down = len(groups) < len(row.cells)
     return (
         row.number == header_row.number - 1
-        and len(set(row.cells.values())) > 1
-        and _only_words(row.cells.values())
-        and all(column in roles and roles[column] is None for column in row.cells)
-        and not any("/" in _label(header_row.cells[column]) for column in row.cells)
+        and (merged_down or len(set(groups.values())) > 1)
+        and _only_words(groups.values())
+        and all(column in roles and roles[column] is None for column in groups)
+        and not any("/" in _label(header_row.cells[column]) for column in groups)
     )
 
 

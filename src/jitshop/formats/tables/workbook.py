@@ -114,7 +114,7 @@ class _CellReader:
         self.row, self.rows, self.merges, self.hidden_rows = Row(0, {}), sheet.rows, [], set()
         self.package.parse(part, self._start, self._end, self.pieces.append)
         try:
-            self._fill_merges()
+            self._fill_merges(sheet)
         except InputError:
             raise
         except ValueError:
@@ -192,7 +192,7 @@ class _CellReader:
         self.count += cells
         refuse_past_cells(self.count)
 
-    def _fill_merges(self) -> None:
+    def _fill_merges(self, sheet: Sheet) -> None:
         """Give a merged cell's value to all that it covers, in rows that hold something else."""
         numbers = [row.number for row in self.rows]
         for merge in self.merges:
@@ -202,5 +202,6 @@ class _CellReader:
             if begin < end and numbers[begin] == top and left in self.rows[begin].cells:
                 covered = range(left, min(right + 1, left + WIDEST_MERGE))
                 self._count((end - begin) * max(1, len(covered)))
+                sheet.spanned.update([top] if right > left else [])
                 for row in self.rows[begin:end]:
                     row.cells.update(dict.fromkeys(covered, self.rows[begin].cells[left]))

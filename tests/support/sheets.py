@@ -1,0 +1,54 @@
+"""Tables on disk for the tests. Workbooks are made with openpyxl, which the product does not use."""
+
+import zipfile
+
+import openpyxl
+import pytest
+
+import jitshop
+
+
+def csv_file(folder, text, encoding="utf-8", name="shop.csv"):
+    path = folder / name
+    path.write_bytes(text.encode(encoding))
+    return path
+
+
+def xlsx_file(folder, rows=None, *, change=None, **sheets):
+    """A cell may be a (value, number format) pair. `change` gets the workbook before it is saved."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, lines in (sheets or {"Sheet1": rows}).items():
+        sheet = book.create_sheet(name)
+        for row, line in enumerate(lines, 1):
+            for column, value in enumerate(line, 1):
+                if isinstance(value, tuple):
+                    sheet.cell(row, column, value[0]).number_format = value[1]
+                elif value is not None:
+                    sheet.cell(row, column, value)
+    if change:
+        change(book)
+    book.save(folder / "shop.xlsx")
+    return folder / "shop.xlsx"
+
+
+def rewrite_part(path, part, change):
+    with zipfile.ZipFile(path) as source:
+        parts = {name: source.read(name) for name in source.namelist()}
+    parts[part] = change(parts[part])
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as target:
+        for name, data in parts.items():
+            target.writestr(name, data)
+
+
+def notices_of(source, **options):
+    notices = []
+    jitshop.read(source, on_notice=notices.append, **options)
+    return "\n".join(notices)
+
+
+def faults_of(source, **options):
+    """The messages by their place."""
+    with pytest.raises(jitshop.InputError) as caught:
+        jitshop.read(source, **options)
+    return {fault.place: fault.message for fault in caught.value.faults}
