@@ -102,7 +102,9 @@ class Draft:
                 break
             start, end = earliest(self.machine[option], ready, duration, pausable)
             for since, until in busy:
-                if since < end and start < until:
+                if start < until:
+                    if end <= since:
+                        break
                     start, end = earliest(self.machine[option], until, duration, pausable)
             if end + thrift * duration < least:
                 best, least = (option, start, end), end + thrift * duration

@@ -6,22 +6,8 @@ from jitshop.engines.draft import UNPLACED, Draft, Place
 from jitshop.engines.shop import NEVER
 from jitshop.engines.timetable import Run
 
-THRIFT = 3
+THRIFT = 16
 """A slower machine must end this many steps sooner for each step more that it takes: others need it too."""
-
-
-def fit_in_turn(draft: Draft, job: int, order: list[int]) -> None:
-    """The quick way, for a job with no deadline and nothing placed: one operation after another."""
-    *others, last = order
-    ready = draft.release[last]
-    for operation in others:
-        place = draft.earliest_place(operation, ready, (), THRIFT)
-        draft.put(operation, place)
-        ready = place[2]
-    if _would_be_early(draft, job, ready + draft.shortest[last]):
-        draft.put(last, min(_places_near_due(draft, last, ready), key=lambda at: draft.cost(job, at[2])))
-    else:
-        draft.put(last, draft.earliest_place(last, ready, (), THRIFT))
 
 
 def fit_around(draft: Draft, job: int, *, hurry: bool = False) -> bool:
@@ -29,13 +15,17 @@ def fit_around(draft: Draft, job: int, *, hurry: bool = False) -> bool:
 
     False if that breaks a deadline or would move fixed work. In a `hurry`, nothing waits for the due date.
     """
-    limits = latest_ends(draft, job)
-    followed = {earlier for operation in limits for earlier in draft.predecessors(operation)}
+    # The shortest operation comes last: it is the one that may wait, and it blocks its machine least.
+    order = sorted(draft.operations(job), key=draft.shortest.__getitem__, reverse=True)
+    followed = set()
+    if has_order := draft.has_order(job):
+        order.sort(key=latest_ends(draft, job).__getitem__)
+        followed = {earlier for operation in order for earlier in draft.predecessors(operation)}
     busy = draft.runs(job)
-    for operation in sorted(limits, key=lambda each: (limits[each], -draft.shortest[each])):
+    for operation in order:
         ready = draft.release[operation]
-        for earlier in draft.predecessors(operation):
-            ready = max(ready, draft.end[earlier])
+        if has_order:
+            ready = max([ready, *(draft.end[earlier] for earlier in draft.predecessors(operation))])
         if draft.option[operation] != UNPLACED:
             if ready <= draft.start[operation]:
                 continue
@@ -44,7 +34,7 @@ def fit_around(draft: Draft, job: int, *, hurry: bool = False) -> bool:
             busy.remove((draft.start[operation], draft.end[operation]))
             draft.lift(operation)
         place = draft.earliest_place(operation, ready, busy, 0 if hurry else THRIFT)
-        if not hurry and len(busy) == len(limits) - 1 and operation not in followed:
+        if not hurry and len(busy) == len(order) - 1 and operation not in followed:
             place = _last_place(draft, operation, ready, busy, place)
         draft.put(operation, place)
         insort(busy, place[1:])
@@ -62,14 +52,10 @@ def latest_ends(draft: Draft, job: int) -> dict[int, int]:
     return limits
 
 
-def _would_be_early(draft: Draft, job: int, finish: int) -> bool:
-    return finish < draft.due_from[job] and draft.earliness_weight[job] > 0
-
-
 def _last_place(draft: Draft, operation: int, ready: int, busy: list[Run], earliest: Place) -> Place:
     """The cheapest place for the last unplaced operation, which may wait to end the job on time."""
     job, others_end = draft.job_of[operation], busy[-1][1] if busy else 0
-    if not _would_be_early(draft, job, max(others_end, earliest[2])):
+    if max(others_end, earliest[2]) >= draft.due_from[job] or not draft.earliness_weight[job]:
         return earliest
     return min(
         earliest,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from jitshop.engines.draft import UNPLACED, Draft
-from jitshop.engines.fitting import fit_around, fit_in_turn, latest_ends
+from jitshop.engines.fitting import fit_around, latest_ends
 from jitshop.engines.shop import FREE, NEVER, Ints, Plan, Shop
 
 GAPS_TRIED = 200_000
@@ -51,8 +51,6 @@ class _Attempt:
             stays = stays | (previous.option != UNPLACED)
         to_place = max(1, int((~stays).sum()))
         self.draft = Draft(shop, patience=max(LEAST_PATIENCE, GAPS_TRIED // to_place))
-        self.stage_of: list[int] = shop.stage_of.tolist()
-        self.stage_reached = [0] * (max(self.stage_of) + 1)
 
     def place_fixed(self) -> bool:
         fixed = np.flatnonzero(self.shop.fixed_start != FREE)
@@ -94,9 +92,7 @@ class _Attempt:
         if previous is not None:
             self.keep(previous)
         for job in self._job_order(limits):
-            if draft.deadline[job] == NEVER and draft.finish(job) == UNPLACED:
-                self._fit_quickly(job)
-            elif not self._is_done(job) and not fit_around(draft, job):
+            if not self._is_done(job) and not fit_around(draft, job):
                 missed.append(job)
         return missed
 
@@ -110,18 +106,6 @@ class _Attempt:
             for operation in range(first, stop)
             for earlier in draft.predecessors(operation)
         )
-
-    def _fit_quickly(self, job: int) -> None:
-        """Visit first the stages that are least far ahead. The shortest operation is last, as it may wait."""
-        draft, stage_of, reached = self.draft, self.stage_of, self.stage_reached
-        order = list(draft.operations(job))
-        if not draft.has_order(job):
-            order.sort(key=lambda operation: reached[stage_of[operation]])
-            if draft.earliness_weight[job]:
-                order.append(order.pop(order.index(min(order, key=draft.shortest.__getitem__))))
-        fit_in_turn(draft, job, order)
-        for operation in order[:-1] if draft.earliness_weight[job] else order:
-            reached[stage_of[operation]] = draft.start[operation]
 
     def _hard_limits(self) -> Ints:
         """For each job, its deadline, or sooner if some operation must end before a fixed one."""

@@ -1,35 +1,29 @@
 """From a problem to its integer form, and from an engine's plan back to the user's names and units."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from graphlib import TopologicalSorter
 from itertools import chain
 from math import gcd, lcm
 
 import numpy as np
 
+from jitshop.engines.options import NoShiftFits, longest_run, options_of, usable_durations
 from jitshop.engines.shop import FREE, NEVER, Ints, Plan, Shop
-from jitshop.engines.windows import StepCalendar
+from jitshop.engines.windows import StepCalendar, laid_out
 from jitshop.model.calendar import Calendar
-from jitshop.model.errors import InputError, quoted
+from jitshop.model.errors import InputError
 from jitshop.model.numbers import Number, decimal_text, tidy
 from jitshop.model.parts import Fixed, Job, Operation
 from jitshop.model.problem import Problem
 from jitshop.model.schedule import Slot
 
+__all__ = ["Instance", "NoShiftFits", "build_instance"]
+
 MOST_STEPS = 2**46
 LARGEST_COST = 2**60
-MOST_WINDOWS = 500_000
-"""Weekly hours are laid out to the horizon, or until there are this many windows beyond the last date.
-
-Past that, machines count as open. That only relaxes the problem, so bounds hold, and the checker refuses
-any plan that leans on it.
-"""
-
-
-class NoShiftFits(Exception):
-    """Some operations fit no shift of any of their machines, so there is no plan. Each arg is a reason."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +51,8 @@ class Instance:
         machines = self.shop.option_machine[plan.option].tolist()
         starts, ends = plan.start.tolist(), plan.end.tolist()
         if self.step != 1:
-            starts, ends = list(map(self.time, starts)), list(map(self.time, ends))
+            time = cache(self.time)
+            starts, ends = list(map(time, starts)), list(map(time, ends))
         slots = [
             Slot(job.name, operation.stage, names[machine], start, end)
             for (job, operation), machine, start, end in zip(
@@ -74,16 +69,19 @@ class Instance:
         index_of = {(job.name, each.stage): index for index, (job, each) in enumerate(self.operations)}
         machine_of = {name: index for index, name in enumerate(self.problem.machine_names)}
         first, machines = self.shop.option_first.tolist(), self.shop.option_machine.tolist()
-        plan = Plan(*(np.full(len(self.operations), -1, dtype=np.int64) for _ in Plan._fields))
-        for slot in slots:
-            index = index_of.get((slot.job, slot.stage))
+        places = [(-1, -1, -1)] * len(self.operations)
+        for job, stage, machine, start, end in slots:
+            index = index_of.get((job, stage))
             if index is None:
                 continue
-            for option in range(first[index], first[index + 1]):
-                if machines[option] == machine_of.get(slot.machine):
-                    plan.option[index] = option
-                    plan.start[index], plan.end[index] = slot.start // self.step, slot.end // self.step
-        return plan
+            own = machines[first[index] : first[index + 1]]
+            if machine_of.get(machine) in own:
+                places[index] = (
+                    first[index] + own.index(machine_of[machine]),
+                    start // self.step,
+                    end // self.step,
+                )
+        return Plan(*np.array(places, dtype=np.int64).T.copy())
 
 
 def build_instance(
@@ -97,63 +95,65 @@ def build_instance(
 
     `extra_times` are the starts of an old plan: they lie on steps, and that plan lies within the horizon.
     """
-    extra_times = set(extra_times)
+    extra_times = list(extra_times)
     operations = tuple((job, operation) for job in problem.jobs for operation in _in_order(job))
     fixed = [(started or {}).get((job.name, each.stage), each.fixed) for job, each in operations]
-    step = _coarsest_step(chain(_times(problem), [now], (pin.start for pin in fixed if pin), extra_times))
+    step = _coarsest_step([*_times(problem), now, *(pin.start for pin in fixed if pin), *extra_times])
 
-    def steps(time: Number) -> int:
-        whole = time.numerator * step.denominator // (time.denominator * step.numerator)
-        if abs(whole) > MOST_STEPS:
+    def steps(times: Iterable[Number]) -> Ints:
+        top, bottom = step.numerator, step.denominator
+        whole = [time.numerator * bottom // (time.denominator * top) for time in times]
+        if whole and max(max(whole), -min(whole)) > MOST_STEPS:
             raise _too_fine(step)
-        return whole
+        return _ints(whole)
 
-    distinct = {calendar: _in_steps(calendar, step) for calendar in set(problem.calendars.values())}
+    distinct = {calendar: _in_steps(calendar, steps) for calendar in set(problem.calendars.values())}
     calendars = [distinct[problem.calendars[name]] for name in problem.machine_names]
-    options = [
-        sorted((steps(time), machine) for machine, time in choices)
-        for choices in _usable_machines(problem, operations, fixed, calendars, step)
-    ]
+    usable = usable_durations(problem, operations, fixed, calendars, step)
+    options = options_of(problem, usable, steps(time for durations in usable for time in durations.values()))
     priced = [job.due is not None and problem.objective != "makespan" for job in problem.jobs]
-    due_from = [steps(job.due_from or 0) * counts for job, counts in zip(problem.jobs, priced, strict=True)]
-    due = [steps(job.due or 0) * counts for job, counts in zip(problem.jobs, priced, strict=True)]
-    release = [
-        steps(job.release if pin else max(job.release, now))
-        for (job, _), pin in zip(operations, fixed, strict=True)
-    ]
-    fixed_start = [steps(pin.start) if pin else FREE for pin in fixed]
+    due_from = steps((job.due_from or 0) * counts for job, counts in zip(problem.jobs, priced, strict=True))
+    due = steps((job.due or 0) * counts for job, counts in zip(problem.jobs, priced, strict=True))
+    deadline = steps(job.deadline or 0 for job in problem.jobs)
+    deadline[[job.deadline is None for job in problem.jobs]] = NEVER
+    sizes = [len(job.operations) for job in problem.jobs]
+    job_of = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)
+    pausable = _ints(each.pausable for _, each in operations)
+    fixed_start = np.full(len(operations), FREE, dtype=np.int64)
+    fixed_start[[pin is not None for pin in fixed]] = steps(pin.start for pin in fixed if pin)
+    release = steps(job.release for job in problem.jobs)[job_of]
+    release = np.where(fixed_start == FREE, np.maximum(release, steps([now])), release)
 
     # After `settled` no job is early and nothing is held back, so waiting never pays. Some optimal plan
     # then has, at every moment until it ends, an operation that runs or waits only for its machine to open.
-    waits_for = (time for time, job in zip(due_from, problem.jobs, strict=True) if job.earliness_weight)
-    closings = (calendar.closed[-1][1] for calendar in distinct.values() if calendar.closed)
-    settled = max(chain(release, fixed_start, waits_for, closings, [steps(max(extra_times, default=0))]))
-    horizon = settled + _longest_run(operations, options, calendars)
+    waits_for = due_from[[job.earliness_weight > 0 for job in problem.jobs]]
+    closings = _ints(calendar.closed[-1][1] for calendar in distinct.values() if calendar.closed)
+    settled = int(np.concatenate([release, fixed_start, waits_for, closings, steps(extra_times)]).max())
+    horizon = settled + longest_run(options, pausable, calendars)
     if horizon > MOST_STEPS:
         raise _too_fine(step)
 
-    weights, weight_step, notices = _weights(problem, priced, horizon + max(map(abs, chain(due, due_from))))
+    reach = horizon + int(np.abs([due, due_from]).max())
+    weights, weight_step, notices = _weights(problem, priced, reach)
     stage_of = {stage: index for index, stage in enumerate(problem.stages)}
-    index_of = {(job.name, each.stage): index for index, (job, each) in enumerate(operations)}
-    sizes = [len(job.operations) for job in problem.jobs]
     shop = Shop(
         _firsts(sizes),
-        _ints(due_from),
-        _ints(due),
+        due_from,
+        due,
         _ints(weights[0::2]),
         _ints(weights[1::2]),
-        _ints(NEVER if job.deadline is None else steps(job.deadline) for job in problem.jobs),
-        np.repeat(np.arange(len(sizes), dtype=np.int64), sizes),
+        deadline,
+        job_of,
         _ints(stage_of[each.stage] for _, each in operations),
-        _ints(release),
-        _ints(each.pausable for _, each in operations),
-        _ints(fixed_start),
-        _firsts(map(len, options)),
+        release,
+        pausable,
+        fixed_start,
+        options.first,
         _firsts(len(each.after) for _, each in operations),
-        _ints(index_of[job.name, stage] for job, each in operations for stage in each.after),
-        _ints(machine for choices in options for _, machine in choices),
-        _ints(duration for choices in options for duration, _ in choices),
-        *_windows(calendars, max(settled, *due), horizon),
+        _ints(_predecessors(operations)),
+        options.machine,
+        options.duration,
+        *laid_out(calendars, max(settled, int(due.max())), horizon),
         makespan=problem.objective == "makespan",
         horizon=horizon,
     )
@@ -177,20 +177,30 @@ def _in_order(job: Job) -> Sequence[Operation]:
     return [by_stage[stage] for stage in order.static_order()]
 
 
-def _times(problem: Problem) -> Iterator[Number]:
+def _predecessors(operations: Sequence[tuple[Job, Operation]]) -> Iterator[int]:
+    # Predecessors come before an operation in its own job, so the latest use of a stage's name is the right one.
+    index_of = {}
+    for index, (_, operation) in enumerate(operations):
+        index_of[operation.stage] = index
+        for stage in operation.after:
+            yield index_of[stage]
+
+
+def _times(problem: Problem) -> list[Number]:
+    times: list[Number] = []
     for job in problem.jobs:
-        yield from (job.release, job.deadline or 0)
+        times += job.release, job.deadline or 0
         if problem.objective != "makespan":
-            yield from (job.due or 0, job.due_from or 0)
+            times += job.due or 0, job.due_from or 0
         for operation in job.operations:
-            yield from operation.durations.values()
+            times += operation.durations.values()
     for calendar in set(problem.calendars.values()):
-        yield from chain([calendar.week], *calendar.closed, *calendar.weekly)
+        times += chain([calendar.week], *calendar.closed, *calendar.weekly)
+    return times
 
 
-def _coarsest_step(numbers: Iterable[Number]) -> Number:
-    distinct = set(numbers)
-    top, bottom = gcd(*(n.numerator for n in distinct)), lcm(*(n.denominator for n in distinct))
+def _coarsest_step(numbers: Sequence[Number]) -> Number:
+    top, bottom = gcd(*{n.numerator for n in numbers}), lcm(*{n.denominator for n in numbers})
     return tidy(Fraction(top or 1, bottom))
 
 
@@ -201,63 +211,13 @@ def _too_fine(step: Number) -> InputError:
     )
 
 
-def _in_steps(calendar: Calendar, step: Number) -> StepCalendar:
+def _in_steps(calendar: Calendar, steps: Callable[[Iterable[Number]], Ints]) -> StepCalendar:
     closed, weekly = (
-        tuple((begin // step, end // step) for begin, end in spans)
+        tuple((begin, end) for begin, end in steps(chain(*spans)).reshape(-1, 2).tolist())
         for spans in (calendar.closed, calendar.weekly)
     )
-    return StepCalendar(
-        tuple((max(0, begin), end) for begin, end in closed if end > 0), weekly, calendar.week // step
-    )
-
-
-def _usable_machines(
-    problem: Problem,
-    operations: Sequence[tuple[Job, Operation]],
-    fixed: Sequence[Fixed | None],
-    calendars: Sequence[StepCalendar],
-    step: Number,
-) -> list[list[tuple[int, Number]]]:
-    """For each operation, the machines that it may use and has a shift on, with its times."""
-    index_of = {name: index for index, name in enumerate(problem.machine_names)}
-    longest = {name: calendars[index].longest_shift() * step for name, index in index_of.items()}
-    usable, reasons = [], []
-    for (job, operation), pin in zip(operations, fixed, strict=True):
-        durations = {pin.machine: operation.durations[pin.machine]} if pin else operation.durations
-        usable.append(
-            [
-                (index_of[name], time)
-                for name, time in durations.items()
-                if operation.pausable or time <= longest[name]
-            ]
-        )
-        if not usable[-1]:
-            length = problem.clock.length_text
-            shifts = "; ".join(
-                f"it takes {length(time)} on {quoted(name)}, whose longest shift is {length(longest[name])}"
-                for name, time in durations.items()
-            )
-            reasons.append(
-                f"Job {quoted(job.name)}, stage {quoted(operation.stage)} fits no shift: {shifts}. "
-                "Make it pausable, or lengthen the hours."
-            )
-    if reasons:
-        raise NoShiftFits(*reasons)
-    return usable
-
-
-def _longest_run(
-    operations: Sequence[tuple[Job, Operation]],
-    options: Sequence[Sequence[tuple[int, int]]],
-    calendars: Sequence[StepCalendar],
-) -> int:
-    """The time for all operations one after another, each on its slowest machine at the worst moment."""
-    if not any(calendar.weekly for calendar in calendars):
-        return sum(choices[-1][0] for choices in options)
-    return sum(
-        max(calendars[machine].longest_stay(duration, operation.pausable) for duration, machine in choices)
-        for (_, operation), choices in zip(operations, options, strict=True)
-    )
+    ahead = tuple((max(0, begin), end) for begin, end in closed if end > 0)
+    return StepCalendar(ahead, weekly, int(steps([calendar.week])[0]))
 
 
 def _weights(
@@ -278,20 +238,3 @@ def _weights(
         "The cost shown uses the weights as given."
     )
     return [weight // step for weight in weights], step, (notice,) * (coarsening > 1)
-
-
-def _windows(
-    calendars: Sequence[StepCalendar], last_date: int, horizon: int
-) -> tuple[Ints, Ints, Ints, Ints, Ints]:
-    distinct = {calendar: index for index, calendar in enumerate(dict.fromkeys(calendars))}
-    weeks = MOST_WINDOWS // max(1, sum(len(calendar.weekly) for calendar in distinct))
-    laid_out = [calendar.windows(min(horizon, last_date + weeks * calendar.week)) for calendar in distinct]
-    firsts = _firsts(len(starts) for starts, _ in laid_out)
-    which = _ints(distinct[calendar] for calendar in calendars)
-    return (
-        firsts[which],
-        firsts[which + 1],
-        np.concatenate([starts for starts, _ in laid_out]),
-        np.concatenate([ends for _, ends in laid_out]),
-        np.concatenate([_firsts((ends - starts)[:-1].tolist()) for starts, ends in laid_out]),
-    )

@@ -1,11 +1,22 @@
 """Calendars as open windows in whole steps, and fitting work into them, in plain Python."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from jitshop.engines.shop import NEVER, Ints, Shop
+from jitshop.model.errors import InputError
+
+MOST_WINDOWS = 5_000_000
+"""How many shifts there may be up to the problem's last date."""
+SPARE_WINDOWS = 500_000
+"""Weekly hours are laid out to the horizon, or until there are this many windows beyond the last date.
+
+Past that, machines count as open. That only relaxes the problem, so bounds hold, and the checker refuses
+any plan that leans on it.
+"""
 
 
 class StepCalendar(NamedTuple):
@@ -21,14 +32,8 @@ class StepCalendar(NamedTuple):
         closings = [begin for begin, _ in self.weekly[1:]] + [self.weekly[0][0] + self.week]
         return max(closing - opening for (_, opening), closing in zip(self.weekly, closings, strict=True))
 
-    def longest_stay(self, duration: int, pausable: bool) -> int:
-        """The most time from being ready to being done, once the one-off spans are past."""
-        if not self.weekly:
-            return duration
-        if not pausable:
-            return self.week + duration
-        open_in_a_week = self.week - sum(end - begin for begin, end in self.weekly)
-        return self.week * -(-duration // open_in_a_week)
+    def open_in_a_week(self) -> int:
+        return self.week - sum(end - begin for begin, end in self.weekly)
 
     def windows(self, until: int) -> tuple[Ints, Ints]:
         """Starts and ends of the open windows from time 0. Weekly hours are laid out up to `until`."""
@@ -42,6 +47,30 @@ class StepCalendar(NamedTuple):
         ends = np.append(closed[1:, 0], NEVER)
         is_open = (starts < ends) & (starts >= 0)
         return starts[is_open], ends[is_open]
+
+
+def laid_out(
+    calendars: Sequence[StepCalendar], last_date: int, horizon: int
+) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+    """The `Shop`'s five arrays of windows, from each machine's calendar."""
+    distinct = {calendar: index for index, calendar in enumerate(dict.fromkeys(calendars))}
+    shifts = sum(len(each.weekly) * min(horizon, last_date) // each.week for each in distinct if each.weekly)
+    if shifts > MOST_WINDOWS:
+        raise InputError(
+            f"The machines work {shifts:,} shifts up to the problem's last date, past the limit of "
+            f"{MOST_WINDOWS:,}. Check the year of the farthest dates."
+        )
+    weeks = SPARE_WINDOWS // max(1, sum(len(calendar.weekly) for calendar in distinct))
+    windows = [calendar.windows(min(horizon, last_date + weeks * calendar.week)) for calendar in distinct]
+    firsts = np.cumsum([0, *(len(starts) for starts, _ in windows)], dtype=np.int64)
+    which = np.array([distinct[calendar] for calendar in calendars])
+    return (
+        firsts[which],
+        firsts[which + 1],
+        np.concatenate([starts for starts, _ in windows]),
+        np.concatenate([ends for _, ends in windows]),
+        np.concatenate([np.append(0, np.cumsum((ends - starts)[:-1])) for starts, ends in windows]),
+    )
 
 
 class OpenTime:

@@ -125,7 +125,7 @@ def _machine_violations(problem: Problem, operation: Operation, slot: Slot) -> I
     clock = problem.clock
     closed = problem.calendars[slot.machine].closed_between(slot.start, slot.end)
     worked = slot.end - slot.start
-    if operation.pausable:
+    if closed and operation.pausable:
         worked -= sum(until - since for since, until in closed)
         closed = [(since, until) for since, until in closed if since == slot.start or until == slot.end]
     if worked != duration:
@@ -142,7 +142,7 @@ def _machine_violations(problem: Problem, operation: Operation, slot: Slot) -> I
 def _overlaps(problem: Problem, rule: str, where: str, slots: Iterable[Slot]) -> Iterator[Violation]:
     """Each slot that starts while another runs, with the one of those that runs longest."""
     running: Slot | None = None
-    for slot in sorted(slots, key=lambda slot: slot.start):
+    for slot in sorted(slots, key=_start_order):
         if running is not None and slot.start < running.end:
             other = f"job {quoted(running.job)}, stage {quoted(running.stage)}"
             yield _broken(
@@ -150,6 +150,11 @@ def _overlaps(problem: Problem, rule: str, where: str, slots: Iterable[Slot]) ->
             )
         if running is None or slot.end > running.end:
             running = slot
+
+
+def _start_order(slot: Slot) -> tuple[float, Number]:
+    """Floats compare far faster than fractions and never reverse their order. The exact start breaks ties."""
+    return slot.start.numerator / slot.start.denominator, slot.start
 
 
 def _broken(rule: str, slot: Slot, what: str, *others: Slot) -> Violation:

@@ -9,7 +9,7 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from typing import Any
 
-from jitshop.model.errors import did_you_mean, quoted
+from jitshop.model.errors import InputError, did_you_mean, quoted
 from jitshop.model.numbers import Number, decimal_text, exact, tidy
 
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400}
@@ -92,13 +92,18 @@ class Clock:
     def moment(self, number: Number) -> Moment:
         if self.start is None or self.unit is None:
             return tidy(number)
-        return self.start + round(number * SECONDS_IN[self.unit] * 10**6) * MICROSECOND
+        try:
+            return self.start + round(number * (SECONDS_IN[self.unit] * 10**6)) * MICROSECOND
+        except OverflowError:
+            raise InputError(
+                f"The plan runs past the year 9999. Check that the durations are in {self.unit}."
+            ) from None
 
     def text(self, number: Number) -> str:
         """A point in time for a message, such as ``14.5`` or ``Mon 2026-03-02 08:00``."""
         try:
             moment = self.moment(number)
-        except OverflowError:
+        except InputError:
             moment = number
         if not isinstance(moment, datetime):
             return decimal_text(moment, 6)

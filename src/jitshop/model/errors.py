@@ -47,7 +47,9 @@ def quoted(value: object) -> str:
     """A user's name or value for a message: in quotes, cut short, with control characters made visible."""
     text = str(value)
     text = text if len(text) <= 80 else text[:77] + "..."
-    return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text) + '"'
+    if not text.isprintable():
+        text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    return f'"{text}"'
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

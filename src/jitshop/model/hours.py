@@ -47,6 +47,8 @@ def _shifts(hours: str) -> list[tuple[int, int]]:
     text = hours.strip().lower()
     if text in ALWAYS:
         return [(0, WEEK)]
+    if re.search(r"\d\s*[ap]\.?m\b", text):
+        raise ValueError(f"the hours {quoted(hours)} must use the 24-hour clock. {EXAMPLE}")
     shifts: list[tuple[int, int]] = []
     days = list(range(7))
     days_await_times = False
@@ -59,7 +61,12 @@ def _shifts(hours: str) -> list[tuple[int, int]]:
         if part[5]:
             days = (days if days_await_times else []) + _days(part[5], part[6])
         else:
-            begin, end = _minute(part[1], part[2]) % DAY, _minute(part[3], part[4])
+            begin, end = _minute(part[1], part[2]), _minute(part[3], part[4])
+            if len(part[3]) == 1 and 60 <= end <= begin < 13 * 60:
+                raise ValueError(
+                    f"{quoted(part[0].strip(' ,;'))} could end in the afternoon or the next morning. "
+                    f"Write its end as {end // 60 + 12}:{end % 60:02} or {end // 60:02}:{end % 60:02}"
+                )
             # A shift that ends no later in the day than it begins runs through the night.
             end += DAY if end <= begin else 0
             shifts += [(day * DAY + begin, day * DAY + end) for day in days]

@@ -37,7 +37,11 @@ def exact(value: Any) -> Number:
     """Read a number or its text (``1.5``, ``1/3``). A float counts as the decimal that it prints as."""
     if type(value) is int:
         return value
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal | str):
+    if type(value) is Exact and value.denominator > 1:
+        return value
+    # NumPy counts its time spans as integers, in a unit of their own.
+    is_span = type(value).__name__ == "timedelta64"
+    if is_span or isinstance(value, bool) or not isinstance(value, Real | Decimal | str):
         raise ValueError(f"{quoted(value)} is not a number")
     if isinstance(value, Integral):
         return int(value)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from jitshop.model.calendar import Span
 from jitshop.model.numbers import Number
@@ -18,6 +19,11 @@ Point = Amount | date
 """A number of time units, or a date or date-time (also as ISO text) if the problem has a start."""
 Closed = Iterable[Iterable[Point] | date | str]
 """``[from, to)`` pairs. A single date closes that whole day."""
+
+
+def several(values: Any) -> tuple[Any, ...]:
+    """A tuple of the values. A lone text or date stands for a list of one."""
+    return (values,) if isinstance(values, (str, date)) else tuple(values)
 
 
 @dataclass(frozen=True, init=False)
@@ -50,8 +56,9 @@ class Operation:
         pausable: bool = False,
         fixed: Fixed | None = None,
     ) -> None:
-        stages = (after,) if isinstance(after, str) else tuple(after)
-        vars(self).update(stage=stage, durations=durations, after=stages, pausable=pausable, fixed=fixed)
+        vars(self).update(
+            stage=stage, durations=durations, after=several(after), pausable=pausable, fixed=fixed
+        )
 
 
 @dataclass(frozen=True, init=False)
@@ -103,4 +110,4 @@ class Machine:
     hours: str | None
 
     def __init__(self, name: str, *, closed: Closed = (), hours: str | None = None) -> None:
-        vars(self).update(name=name, closed=tuple(closed), hours=hours)
+        vars(self).update(name=name, closed=several(closed), hours=hours)

@@ -10,8 +10,8 @@ from jitshop.model import limits
 from jitshop.model.arrays import jobs_from_arrays
 from jitshop.model.calendar import Calendar, Span
 from jitshop.model.clock import Clock, as_date, as_datetime, is_whole_day, time_unit_named
-from jitshop.model.errors import Fault, InputError, did_you_mean, quoted
-from jitshop.model.parts import Closed, Job, Machine
+from jitshop.model.errors import Fault, InputError, did_you_mean, listed, quoted
+from jitshop.model.parts import Closed, Job, Machine, several
 from jitshop.model.validation import exact_jobs, exact_machines, exact_spans, refuse_past
 from jitshop.model.values import Values
 
@@ -62,8 +62,8 @@ class Problem:
             start=values.clock.start,
             time_unit=values.clock.unit,
             hours=hours,
-            closed=exact_spans(closed, ("closed",), "the shop", values),
-            holidays=_holidays(holidays, values),
+            closed=exact_spans(several(closed), ("closed",), "the shop", values),
+            holidays=_holidays(several(holidays), values),
             description=description,
             _rounding=values.rounding_notices(),
         )
@@ -118,10 +118,7 @@ class Problem:
         notices: list[str] = list(vars(self)["_rounding"])
         undated = [job.name for job in self.jobs if job.due is None]
         if undated and self.objective != "makespan":
-            names = ", ".join(map(quoted, undated[:5])) + (
-                f" and {len(undated) - 5:,} more" * (len(undated) > 5)
-            )
-            notices.append(f"Jobs without a due date cost nothing whenever they end: {names}.")
+            notices.append(f"Jobs without a due date cost nothing whenever they end: {listed(undated)}.")
         used = set(self.machine_names)
         for name in [machine.name for machine in self.machines if machine.name not in used][:10]:
             notices.append(
@@ -145,7 +142,7 @@ def _clock(start: date | str | None, time_unit: str | None) -> Clock:
             raise ValueError('a start needs "time_unit" too: seconds, minutes, hours or days')
     except ValueError as error:
         raise InputError([Fault(f"{error}.", ("start",))]) from None
-    return Clock(as_datetime(day), unit)
+    return Clock(as_datetime(day).replace(microsecond=0), unit)
 
 
 def _holidays(days: Iterable[date | str], values: Values) -> tuple[date, ...]:

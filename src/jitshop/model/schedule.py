@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from jitshop.model import limits
 from jitshop.model.clock import Moment
 from jitshop.model.errors import Fault, InputError, quoted
 from jitshop.model.numbers import Number
@@ -42,16 +43,21 @@ def to_assignments(problem: Problem, slots: Iterable[Slot]) -> tuple[Assignment,
 
 def to_slots(problem: Problem, schedule: Schedule) -> tuple[Slot, ...]:
     """Read assignments or dicts. A missing end is worked out, if the problem knows the duration."""
+    if hasattr(schedule, "columns") and hasattr(schedule, "to_dict"):
+        schedule = schedule.to_dict("records")
     if not isinstance(schedule, Iterable) or isinstance(schedule, str | Mapping):
         raise InputError("A schedule is a list of assignments, such as result.schedule. Here there is none.")
+    entries = tuple(schedule)
+    if len(ready := tuple(entry for entry in entries if isinstance(entry, Slot))) == len(entries):
+        return ready
     values = Values(problem.clock)
+    if problem.start is None:
+        # A plan's times are sums of the problem's, so they may pass its limit.
+        values.largest_time *= limits.MOST_OPERATIONS
     durations = {(job.name, each.stage): each.durations for job in problem.jobs for each in job.operations}
     slots, faults = [], []
-    for index, entry in enumerate(schedule):
-        if isinstance(entry, Slot):
-            slots.append(entry)
-            continue
-        row = entry if isinstance(entry, Mapping) else getattr(entry, "__dict__", {})
+    for index, entry in enumerate(entries):
+        row = _fields(entry)
         try:
             if missing := [key for key in Slot._fields[:4] if row.get(key) is None]:
                 raise ValueError(f"it has no {missing[0]}. Give job, stage, machine and start")
@@ -67,3 +73,9 @@ def to_slots(problem: Problem, schedule: Schedule) -> tuple[Slot, ...]:
     if faults:
         raise InputError(faults)
     return tuple(slots)
+
+
+def _fields(entry: Any) -> Mapping[str, Any]:
+    if isinstance(entry, Mapping):
+        return entry
+    return {key: getattr(entry, key) for key in Slot._fields if hasattr(entry, key)}

@@ -7,10 +7,14 @@ from typing import Any
 
 from jitshop.model import limits
 from jitshop.model.calendar import Span
+from jitshop.model.clock import is_whole_day
 from jitshop.model.errors import InputError, KeyPath, did_you_mean, quoted
 from jitshop.model.numbers import Number
 from jitshop.model.parts import Fixed, Job, Machine, Operation
 from jitshop.model.values import Values
+
+MAPPINGS = (dict, Mapping)
+"""`dict` is named first because testing for it is many times faster."""
 
 
 def refuse_past(limit: int, count: int, what: str) -> None:
@@ -30,7 +34,7 @@ def exact_jobs(jobs: Sequence[Job], values: Values) -> tuple[Job, ...]:
         "stages in a job",
     )
     _require_kind(operations, Operation, "operations")
-    durations = sum(len(each.durations) for each in operations if isinstance(each.durations, Mapping))
+    durations = sum(len(each.durations) for each in operations if isinstance(each.durations, MAPPINGS))
     refuse_past(limits.MOST_DURATIONS, durations, "durations")
     _check_names([job.name for job in jobs], "job", ("jobs",), "name", "", values)
     return tuple(_exact_job(job, ("jobs", index), values) for index, job in enumerate(jobs))
@@ -65,7 +69,8 @@ def _require_kind(items: Iterable[object], kind: type, key: str) -> None:
 def _check_names(names: list[str], kind: str, path: KeyPath, key: str, owner: str, values: Values) -> None:
     seen = set()
     for index, name in enumerate(names):
-        if values.attempt(values.name, name, (*path, index, key), owner) is None:
+        known = type(name) is str and name in values.names
+        if not known and values.attempt(values.name, name, (*path, index, key), owner) is None:
             continue
         if name in seen:
             mend = "A second visit needs another name" if kind == "stage" else "Rename or remove one"
@@ -83,7 +88,7 @@ def _exact_job(job: Job, path: KeyPath, values: Values) -> Job:
     due, due_from = read("due", values.due), read("due_from", values.point)
     if job.due_from is None and due is not None:
         # The same moment, unless the due date is a whole day: then the window is that day.
-        due_from = due if isinstance(job.due, int | float) else values.point(job.due)
+        due_from = read("due", values.point) if is_whole_day(job.due) else due
     if job.due is None and job.due_from is not None:
         values.fault((*path, "due_from"), owner, 'it has "due_from" but no "due". Add the due date')
     elif due is not None and due_from is not None and due_from > due:
@@ -124,10 +129,13 @@ def _exact_operation(operation: Operation, path: KeyPath, job: str, values: Valu
         return f"{job}, stage {quoted(operation.stage)}"
 
     durations = {}
-    if not isinstance(operation.durations, Mapping):
+    if not isinstance(operation.durations, MAPPINGS):
         values.fault((*path, "durations"), owner(), 'give a time for each machine, such as {"Saw": 4}')
         return operation
     for machine, given in operation.durations.items():
+        if type(given) is int and 0 < given <= values.largest_time and machine in values.names:
+            durations[values.names[machine]] = given
+            continue
         try:
             if duration := values.duration(given):
                 durations[values.name(machine)] = duration

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from datetime import timedelta
+from decimal import Decimal
 from fractions import Fraction
+from math import lcm
 from typing import Any, TypeVar
 
 from jitshop.model import limits
@@ -16,6 +18,7 @@ T = TypeVar("T")
 
 FLOAT_NOISE = Fraction(1, 10**14)
 NEARLY = Fraction(1, 10**9)
+REPEATED = (float, Decimal, str)
 
 
 class Values:
@@ -25,6 +28,9 @@ class Values:
         self.clock = clock
         self.faults: list[Fault] = []
         self.rounded: list[tuple[Number, Number]] = []
+        self.names: dict[str, str] = {}
+        """The names that have passed, so that each is checked and stored once."""
+        self._durations: dict[tuple[type, str], Number] = {}
         dated = clock.start is not None
         self.largest_time = (
             clock.units(timedelta(days=365 * limits.MOST_YEARS)) if dated else limits.LARGEST_TIME
@@ -49,11 +55,19 @@ class Values:
             raise ValueError(f"the name is longer than {limits.LONGEST_NAME:,} characters. Shorten it")
         if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
             raise ValueError("the name holds half of a Unicode character. Type it again")
-        return str(value)
+        return self.names.setdefault(value, str(value))
 
     def duration(self, value: Any) -> Number:
+        if not isinstance(value, REPEATED):
+            return self._duration(value)
+        # Large shops repeat a few hundred decimals, and reading one exactly is slow.
+        if (key := (type(value), str(value))) not in self._durations:
+            self._durations[key] = self._duration(value)
+        return self._durations[key]
+
+    def _duration(self, value: Any) -> Number:
         given = self.clock.units(value) if isinstance(value, timedelta) else exact(value)
-        if given < 0:
+        if given.numerator < 0:
             raise ValueError(f'the duration {given} is negative. Give a positive time, or 0 for "not here"')
         duration = self._time(given)
         if given and not duration:
@@ -106,7 +120,7 @@ class Values:
             return []
         given, kept = self.rounded[0]
         return [
-            f"Rounded {len(self.rounded):,} of the numbers, such as {given} to {decimal_text(kept)}: "
+            f"Rounded some numbers, such as {given} to {decimal_text(kept)}: "
             f"times keep {limits.TIME_DECIMALS} decimals and weights {limits.WEIGHT_DECIMALS}."
         ]
 
@@ -125,7 +139,8 @@ class Values:
 
     def _rounded(self, value: Number, decimals: int, parts: int) -> Number:
         """Keep `decimals` decimals, or whole `parts` of a unit: a third of an hour is 20 minutes."""
-        if 10**decimals % value.denominator == 0 or parts % value.denominator == 0:
+        # Sums of both kinds stay too, since a plan's times are such sums.
+        if lcm(10**decimals, parts) % value.denominator == 0:
             return value
         noise = FLOAT_NOISE * max(value, -value)
         kept = Fraction(round(value * parts), parts)

@@ -8,10 +8,12 @@ import numpy as np
 from jitshop.engines.draft import UNPLACED, Draft, Place
 from jitshop.engines.fitting import fit_around
 from jitshop.engines.greedy import keepable
-from jitshop.engines.shop import Plan, Shop, plan_cost
+from jitshop.engines.shop import Plan, Shop, job_costs, job_finishes, plan_cost
 
 WORK = 40_000
 """About how many operations may be looked at. Counting them, not seconds, keeps runs repeatable."""
+CHAINS = (8, 0, 200)
+"""How many operations may follow a group home because they are in its way, in the order of trying."""
 REFITTING_WORK = 5
 """What an operation of a job that is fitted in anew counts for."""
 
@@ -23,9 +25,20 @@ def restore(shop: Shop, plan: Plan, previous: Plan) -> Plan:
     )
     if not moved.any():
         return plan
-    restoring = _Restoring(shop, plan, keepable(shop, previous))
-    restoring.run()
+    homes = keepable(shop, previous)
+    restoring = _Restoring(shop, plan, homes)
+    if _cost_at_home(shop, homes) <= plan_cost(shop, plan):
+        restoring.send_all_home()
+    restoring.send_groups_home(WORK - min(len(moved), WORK) // 2)
     return restoring.draft.plan()
+
+
+def _cost_at_home(shop: Shop, homes: Plan) -> int:
+    """What the old plan's whole jobs cost."""
+    if shop.makespan:
+        return plan_cost(shop, homes)
+    whole = np.minimum.reduceat(homes.option, shop.job_first[:-1]) != UNPLACED
+    return int(job_costs(shop, job_finishes(shop, homes))[whole].sum())
 
 
 class _Restoring:
@@ -33,7 +46,7 @@ class _Restoring:
         self.draft = draft = Draft(shop, plan)
         self.home: list[Place] = list(zip(*(column.tolist() for column in homes), strict=True))
         self.makespan = plan_cost(shop, plan) if shop.makespan else None
-        self.work_left = WORK
+        self.work_left = 0
         elsewhere = np.flatnonzero((plan.option != homes.option) | (plan.start != homes.start))
         self.away = set(elsewhere[homes.option[elsewhere] != UNPLACED].tolist())
         # Homes never overlap, so only these can be in the way on a machine.
@@ -41,14 +54,16 @@ class _Restoring:
         for operation in elsewhere[np.argsort(plan.start[elsewhere], kind="stable")].tolist():
             self.guests[draft.machine[draft.option[operation]]].append((draft.end[operation], operation))
 
-    def run(self) -> None:
-        """Try everything at once, and then smaller groups in ever longer chains, until nothing helps."""
+    def send_all_home(self) -> None:
         self._send_home(set(self.away), 0)
-        self.work_left = WORK
+
+    def send_groups_home(self, work: int) -> None:
+        """Try small groups, with chains of several lengths, until nothing helps or the work is spent."""
+        self.work_left = work
         before = len(self.away) + 1
         while 0 < len(self.away) < before:
             before = len(self.away)
-            for longest_chain in (8, 0, 200):
+            for longest_chain in CHAINS:
                 for group in self._groups():
                     if self.work_left <= 0:
                         return

@@ -61,10 +61,10 @@ def prepare(problem: Problem, start: Result | Schedule | None, now: Point | None
         started, redone = started_work(problem, known, moment)
         notices += [_now_notice(problem, moment, len(started)), *_few(redone, "started operations")]
     ahead = [slot for slot in known.values() if moment is None or slot.start >= moment]
-    notices += _few(_clashes(problem, ahead), "rows of the start plan")
+    kept = [*ahead, *(known[key] for key in started)]
+    notices += _few(_clashes(problem, kept) if ahead else [], "rows of the start plan")
     starts = (slot.start for slot in ahead if slot.start > 0)
     instance = build_instance(problem, now=moment or 0, started=started, extra_times=starts)
-    kept = [*ahead, *(known[key] for key in started)]
     return Start(
         instance,
         None if start is None else instance.placements(slot for slot in kept if slot.start >= 0),
@@ -151,7 +151,7 @@ def _row_notices(
 
 
 def _clashes(problem: Problem, rows: Sequence[Slot]) -> list[str]:
-    violations = check(problem, rows).violations if rows else ()
+    violations = check(problem, rows).violations
     return [f"The start plan cannot stay as it is. {each}" for each in violations if each.rule != "missing"]
 
 
