@@ -1,0 +1,63 @@
+// The time axis on top of a Gantt chart. With dates it has two lines, such as days above hours.
+
+const AXIS_HEIGHT = hasDates ? 38 : 22;
+const DAY = 86400e3;
+
+function axisTicks(width) {
+  if (!hasDates) {
+    const digits = numberText(Math.round(view.to)).length;
+    const times = d3.scaleLinear([view.from, view.to], [0, 1]).ticks(Math.max(2, width / (60 + 6 * digits)));
+    return { fine: times.map((time) => [time, numberText(time)]), coarse: [] };
+  }
+  const [from, to] = [toDate(view.from), toDate(view.to)];
+  const dates = d3.scaleUtc([from, to], [0, 1]).ticks(Math.max(2, width / 62));
+  const step = dates.length > 1 ? (dates.at(-1) - dates[0]) / (dates.length - 1) : to - from;
+  const [fineText, period, coarseTexts] =
+    step < DAY
+      ? [clockText, d3.utcDay, ["%a %-d %b %Y", "%a %-d %b", "%a %-d"]]
+      : step < 28 * DAY
+        ? [d3.utcFormat("%a %-d"), d3.utcMonth, ["%B %Y", "%b"]]
+        : [d3.utcFormat("%b"), d3.utcYear, ["%Y"]];
+  return {
+    fine: dates.map((date) => [fromDate(date), fineText(date)]),
+    coarse: period.range(period(from), to).map((date) => ({
+      from: fromDate(date),
+      to: fromDate(period.offset(date)),
+      texts: coarseTexts.map((pattern) => d3.utcFormat(pattern)(date)),
+    })),
+    namesPeriods: step >= DAY,
+  };
+}
+
+function paintGrid({ pen, x, height }, ticks) {
+  pen.fillStyle = "#17212b12";
+  for (const [time] of ticks.fine) pen.fillRect(Math.round(x(time)), AXIS_HEIGHT, 1, height);
+  pen.fillStyle = "#17212b26";
+  for (const { from } of ticks.coarse) pen.fillRect(Math.round(x(from)), AXIS_HEIGHT, 1, height);
+}
+
+function paintAxis({ pen, x, left, width }, ticks) {
+  pen.fillStyle = "#fff";
+  pen.fillRect(0, 0, width, AXIS_HEIGHT);
+  pen.fillStyle = MUTED;
+  pen.font = font(11);
+  if (!hasDates) pen.fillText(shortened(pen, data.unit ?? "time", left - 16), 0, AXIS_HEIGHT - 11);
+  for (const [time, text] of ticks.fine) {
+    // A day or month is named from where it begins; a moment is named around its tick.
+    const textWidth = pen.measureText(text).width;
+    const at = ticks.namesPeriods ? x(time) + 4 : x(time) - textWidth / 2;
+    if (at >= left - 8 && at + textWidth <= width) pen.fillText(text, at, AXIS_HEIGHT - 11);
+  }
+  pen.fillStyle = "#aab3bd";
+  pen.fillRect(0, AXIS_HEIGHT - 1, width, 1);
+  for (const [time] of ticks.fine) pen.fillRect(Math.round(x(time)), AXIS_HEIGHT - 5, 1, 4);
+  pen.font = font(12, 600);
+  for (const { from, to, texts } of ticks.coarse) {
+    const at = Math.max(left, Math.round(x(from)));
+    const room = Math.min(width, x(to)) - at - 8;
+    pen.fillStyle = "#aab3bd";
+    if (at > left) pen.fillRect(at, 1, 1, 16);
+    pen.fillStyle = colours.ink;
+    pen.fillText(texts.find((text) => pen.measureText(text).width <= room) ?? "", at + 5, 10);
+  }
+}

@@ -1,0 +1,108 @@
+// The mouse, touch and keys in a Gantt chart.
+
+function enableZoom(chart) {
+  const whole = () => d3.scaleLinear(data.extent, [0, chart.width - chart.left]);
+  const zoom = d3
+    .zoom()
+    .scaleExtent([1, MOST_ZOOM])
+    // The plain wheel and a single finger are left to scroll the page.
+    .filter((event) => {
+      if (event.type === "wheel") return event.ctrlKey || event.metaKey;
+      return event.touches ? event.touches.length > 1 : !event.button && event.type !== "dblclick";
+    })
+    .wheelDelta((event) => clamp(-event.deltaY * (event.deltaMode ? 0.2 : 0.01), -0.5, 0.5))
+    .clickDistance(4)
+    .on("zoom", ({ transform, sourceEvent }) => {
+      if (!sourceEvent) return;
+      point(null);
+      showTime(...transform.rescaleX(whole()).domain());
+    });
+  const plot = d3.select(chart.plot).call(zoom);
+  watch(["from", "size", "jobs"], () => {
+    const [first, last] = data.extent;
+    const transform = d3.zoomIdentity.scale((last - first) / (view.to - view.from));
+    plot.property("__zoom", transform.translate(-whole()(view.from), 0));
+  });
+}
+
+function enableSwipe({ plot }) {
+  const slide = (distance) => panBy(distance / plot.clientWidth);
+  const onWheel = (event) => {
+    const sideways = event.shiftKey ? event.deltaX || event.deltaY : event.deltaX;
+    if (event.ctrlKey || (!event.shiftKey && Math.abs(sideways) <= Math.abs(event.deltaY))) return;
+    event.preventDefault();
+    slide(sideways);
+  };
+  plot.addEventListener("wheel", onWheel, { passive: false });
+  let finger = null;
+  plot.addEventListener("pointerdown", (event) => {
+    finger = event.pointerType === "touch" && event.isPrimary ? event.clientX : null;
+  });
+  plot.addEventListener("pointermove", (event) => {
+    if (finger === null || event.pointerType !== "touch") return;
+    slide(finger - event.clientX);
+    finger = event.clientX;
+  });
+}
+
+function enablePointer(chart) {
+  const under = ({ clientX, clientY }) => {
+    const box = chart.plot.getBoundingClientRect();
+    return chart.at(clientX - box.left, clientY - box.top);
+  };
+  const area = chart.plot.parentNode;
+  area.addEventListener("pointermove", (event) => {
+    if (event.buttons) return;
+    const { operation } = under(event);
+    chart.plot.classList.toggle("over-bar", Boolean(operation));
+    point(operation ?? null, [event.clientX, event.clientY + 8]);
+  });
+  area.addEventListener("pointerleave", () => point(null));
+  area.addEventListener("click", (event) => {
+    const { row, operation } = under(event);
+    toggleFollow(operation?.job ?? (chart instanceof JobGantt ? row : null));
+  });
+}
+
+function toggleFollow(job) {
+  change({ followed: job && job !== view.followed ? job : null });
+}
+
+function enableKeys(chart) {
+  const moves = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+  const follow = () => toggleFollow(view.pointed?.job);
+  const actions = {
+    "+": () => zoomBy(2),
+    "=": () => zoomBy(2),
+    "-": () => zoomBy(0.5),
+    0: () => showTime(...data.extent),
+    Enter: follow,
+    " ": follow,
+  };
+  chart.scroller.addEventListener("keydown", (event) => {
+    const move = moves[event.key];
+    if (event.ctrlKey || event.metaKey || event.altKey || !(move || actions[event.key])) return;
+    event.preventDefault();
+    if (!move) actions[event.key]();
+    else if (!event.shiftKey) moveCursor(chart, ...move);
+    else if (move[0]) panBy(move[0] / 5);
+    else chart.scroller.scrollTop += (move[1] * chart.height) / 2;
+    if (view.pointed) point(view.pointed, chart.placeOf(view.pointed, chart.rowOf(view.pointed)));
+  });
+  chart.scroller.addEventListener("blur", () => point(null));
+}
+
+function moveCursor(chart, along, down) {
+  const rows = chart.rows.filter((row) => row.operations.length);
+  const current = view.pointed;
+  const index = current ? rows.indexOf(chart.rowOf(current)) : -1;
+  let next;
+  if (index < 0) next = rows.length && nearestTo(rows[0].operations, view.from);
+  else if (along) next = rows[index].operations[rows[index].operations.indexOf(current) + along];
+  else next = rows[index + down] && nearestTo(rows[index + down].operations, (current.start + current.end) / 2);
+  if (!next) return;
+  const half = (view.to - view.from) / 2;
+  if (next.end <= view.from || next.start >= view.to) showTime(next.start - half, next.start + half);
+  chart.reveal(chart.rowOf(next));
+  change({ pointed: next });
+}

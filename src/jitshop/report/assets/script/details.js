@@ -1,0 +1,121 @@
+// The tip over a bar, the panel for the followed job, and the legends.
+
+const tip = document.getElementById("tip");
+const lines = (texts) => texts.filter(Boolean).map((text) => element("div", {}, text));
+
+function operationLines({ stage, machine, start, end, marks = {} }) {
+  const paused = (marks.pauses ?? []).reduce((sum, [from, to]) => sum + to - from, 0);
+  const moved = marks.was ? `Moved from ${marks.was.machine}, ${momentText(marks.was.start)}` : "New in this plan";
+  return [
+    `${stage.name} on ${machine.name}`,
+    `${spanText(start, end)} (${lengthText(end - start - paused)})`,
+    paused && `Paused for ${lengthText(paused)} while closed`,
+    marks.fixed && "Fixed",
+    marks.changed && moved,
+  ];
+}
+
+function dueLine(job) {
+  return job.dueText ? `Due ${job.dueText}: ${outcomeText(job)}` : "";
+}
+
+// Points at an operation, or at none, with the tip near a place in the window.
+function point(operation, place) {
+  if (operation !== view.pointed) change({ pointed: operation });
+  tip.hidden = !operation;
+  if (!operation) return;
+  tip.replaceChildren(...lines([operation.job.name, ...operationLines(operation), dueLine(operation.job)]));
+  tip.style.left = "0";
+  const [x, y] = place;
+  const { offsetWidth: width, offsetHeight: height } = tip;
+  tip.style.left = `${clamp(x + 10, 4, document.documentElement.clientWidth - width - 4)}px`;
+  tip.style.top = `${y + height + 12 > innerHeight ? y - height - 30 : y + 8}px`;
+}
+
+function showFollowed() {
+  const panel = document.getElementById("followed");
+  const job = view.followed;
+  panel.hidden = !job;
+  if (!job) return;
+  const facts = [
+    `Released ${momentText(job.release)}.`,
+    job.dueText && `Due ${job.dueText}.`,
+    job.deadline !== null && `Deadline ${momentText(job.deadline)}.`,
+    `Finishes ${momentText(job.finish)}${job.state === "on time" ? ", on time" : ""}.`,
+    job.why,
+  ];
+  panel.querySelector("h2").textContent = job.name;
+  panel.querySelector("p").textContent = facts.filter(Boolean).join(" ");
+  const steps = job.operations.map((operation) => element("li", {}, ...lines(operationLines(operation))));
+  panel.querySelector("ol").replaceChildren(...steps);
+}
+
+// Each key is drawn by the code that draws the chart.
+function legendKey(label, paint) {
+  const canvas = element("canvas");
+  paint({ pen: penFor(canvas, 18, 14, 3), x: (time) => time, left: 0, width: 18 });
+  return element("li", {}, canvas, label);
+}
+
+function boxKey(label, fill, marks = {}) {
+  return legendKey(label, (frame) => {
+    frame.pen.fillStyle = fill;
+    frame.pen.fillRect(0, 1, 18, 12);
+    paintMarks(frame, marks, { fill }, [0, 1, 18, 12]);
+  });
+}
+
+function missKey(state) {
+  return legendKey(`Time ${state}`, ({ pen }) => {
+    pen.fillStyle = MISS_COLOURS[state];
+    pen.fillRect(0, 10, 18, 2);
+  });
+}
+
+const someJobIs = (state) => jobs.some((job) => job.state === state);
+
+function colourKeys() {
+  if (view.colourBy === "stage" && stages.length <= colours.series.length) {
+    return stages.map((stage) => boxKey(stage.name, colours.series[stage.index].fill));
+  }
+  if (view.colourBy !== "state") return [];
+  return Object.entries(colours.states)
+    .filter(([state]) => someJobIs(state))
+    .map(([state, { fill }]) => boxKey(state[0].toUpperCase() + state.slice(1), fill));
+}
+
+function markKeys() {
+  const { fill } = colours.states["on time"];
+  return [
+    ["pauses", "Paused", [[5, 13]]],
+    ["fixed", "Fixed", true],
+    ["changed", "Moved or new", true],
+  ]
+    .filter(([mark]) => operations.some((operation) => operation.marks?.[mark]))
+    .map(([mark, label, sample]) => boxKey(label, fill, { [mark]: sample }));
+}
+
+function showLegends() {
+  const glyphKey = (label, glyph) => legendKey(label, ({ pen }) => glyph(pen, 12, 7));
+  const fill = (id, ...keys) => document.querySelector(`#${id} .legend`).replaceChildren(...keys.filter(Boolean));
+  fill(
+    "machines",
+    ...colourKeys(),
+    ...markKeys(),
+    data.calendars.some((spans) => spans.length) && boxKey("Closed", colours.closed),
+  );
+  fill(
+    "jobs",
+    ...colourKeys(),
+    glyphKey("Release", glyphs.release),
+    jobs.some((job) => job.due != null) &&
+      legendKey("Due", (frame) => {
+        const hasWindows = jobs.some((job) => job.dueFrom < job.due);
+        paintWindow(frame, { dueFrom: hasWindows ? 0 : 16, due: 16 }, 0, 14);
+      }),
+    jobs.some((job) => job.deadline !== null) && glyphKey("Deadline", glyphs.deadline),
+    glyphKey("Finish", glyphs.finish),
+    ...Object.keys(MISS_COLOURS).filter(someJobIs).map(missKey),
+    data.shopClosed.length && boxKey("All machines closed", colours.closed),
+  );
+}

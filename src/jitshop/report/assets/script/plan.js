@@ -1,0 +1,69 @@
+// The embedded data as linked objects, and the words for its times.
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const { colours, jobs } = data;
+const stages = data.stages.map((name, index) => ({ name, index }));
+const machines = data.machines.map((machine) => ({
+  ...machine,
+  closed: data.calendars[machine.calendar],
+  operations: [],
+}));
+
+jobs.forEach((job, index) => Object.assign(job, { index, operations: [] }));
+const operations = data.operations.map(([job, stage, machine, start, end, marks]) => ({
+  job: jobs[job],
+  stage: stages[stage],
+  machine: machines[machine],
+  start,
+  end,
+  marks,
+  matches: true,
+}));
+for (const operation of operations) {
+  operation.job.operations.push(operation);
+  operation.machine.operations.push(operation);
+}
+for (const job of jobs) {
+  job.operations.sort((a, b) => a.start - b.start);
+  job.start = job.operations[0].start;
+  job.finish = job.operations.at(-1).end;
+}
+
+// Dates are the shop's wall-clock readings. Holding them as UTC keeps the reader's own time zone out.
+const hasDates = data.epoch !== null;
+const toDate = (time) => new Date(Math.round(data.epoch + time * data.unitSeconds * 1000));
+const fromDate = (date) => (date - data.epoch) / (data.unitSeconds * 1000);
+const numberText = new Intl.NumberFormat("en", { maximumFractionDigits: 6 }).format;
+const roundedText = new Intl.NumberFormat("en", { maximumFractionDigits: 2 }).format;
+
+function clockText(date) {
+  return d3.utcFormat(date.getUTCSeconds() ? "%H:%M:%S" : "%H:%M")(date);
+}
+
+function momentText(time) {
+  if (!hasDates) return numberText(time);
+  const date = toDate(time);
+  const year = date.getUTCFullYear() === toDate(0).getUTCFullYear() ? "" : " %Y";
+  return `${d3.utcFormat(`%a %-d %b${year}`)(date)} ${clockText(date)}`;
+}
+
+function spanText(start, end) {
+  const isOneDay = hasDates && +d3.utcDay(toDate(start)) === +d3.utcDay(toDate(end));
+  return `${momentText(start)} to ${isOneDay ? clockText(toDate(end)) : momentText(end)}`;
+}
+
+function lengthText(length) {
+  const digits = length < 1 ? numberText(length) : roundedText(length);
+  return data.unit ? `${digits} ${digits === "1" ? data.unit.slice(0, -1) : data.unit}` : digits;
+}
+
+function outcomeText(job) {
+  return job.miss ? `${lengthText(Math.abs(job.miss))} ${job.state}` : (job.state ?? "");
+}
+
+// Users' names reach the document only through here and textContent, so they are never read as markup.
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}

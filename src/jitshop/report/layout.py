@@ -1,0 +1,149 @@
+"""What the page and the pictures have in common: rows, bars and colours."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime, time
+from typing import NamedTuple
+
+from jitshop.model.calendar import Span
+from jitshop.model.clock import Clock
+from jitshop.model.hours import merged
+from jitshop.model.numbers import Number
+from jitshop.model.parts import Job
+from jitshop.model.problem import Problem
+from jitshop.model.result import Result
+from jitshop.model.schedule import Slot
+from jitshop.report.spans import Spans
+from jitshop.report.timeline import State, Timeline
+from jitshop.report.words import counted
+
+
+class Colour(NamedTuple):
+    fill: str
+    ink: str
+    """For a label on the fill."""
+
+
+INK, WHITE = "#17212b", "#ffffff"
+# The states differ in lightness as well as in hue, so they stay apart without colour vision and in grey.
+STATE_COLOURS: Mapping[State, Colour] = {
+    "on time": Colour("#8fbfe0", INK),
+    "early": Colour("#f7d560", INK),
+    "late": Colour("#b8400b", WHITE),
+    "no due date": Colour("#66707a", WHITE),
+}
+# Okabe and Ito's palette for colour-blind readers, with indigo and grey in place of its black.
+SERIES_COLOURS = (
+    Colour("#0072b2", WHITE),
+    Colour("#e69f00", INK),
+    Colour("#009e73", INK),
+    Colour("#cc79a7", INK),
+    Colour("#56b4e9", INK),
+    Colour("#d55e00", INK),
+    Colour("#f0e442", INK),
+    Colour("#332288", WHITE),
+    Colour("#bbbbbb", INK),
+)
+CLOSED_COLOUR, WINDOW_COLOUR = "#e7eaee", "#bfe3d3"
+
+
+class Bar(NamedTuple):
+    slot: Slot
+    fixed: bool
+    pauses: list[Span]
+    changed: bool
+    """Moved or new since the start plan."""
+
+
+def bars(timeline: Timeline) -> Iterator[Bar]:
+    """Machine by machine, in the order of time."""
+    fixed = {(job.name, op.stage) for job in timeline.problem.jobs for op in job.operations if op.fixed}
+    changed = {(change.job, change.stage) for change in timeline.result.changes}
+    for track in timeline.tracks.values():
+        for slot in track.slots:
+            pauses = track.closed.spans[track.closed.touching(slot.start, slot.end)]
+            key = (slot.job, slot.stage)
+            yield Bar(slot, key in fixed, pauses, key in changed)
+
+
+def machine_groups(problem: Problem) -> dict[str, list[str]]:
+    """The machines under their stage's name. Those that serve several stages have groups of their own."""
+    served: dict[str, set[str]] = {name: set() for name in problem.machine_names}
+    for job in problem.jobs:
+        for operation in job.operations:
+            for machine in operation.durations:
+                served[machine].add(operation.stage)
+    rank = {stage: index for index, stage in enumerate(problem.stages)}
+    groups: dict[str, list[str]] = {}
+    for machine in sorted(served, key=lambda name: min(map(rank.__getitem__, served[name]))):
+        stages = sorted(served[machine], key=rank.__getitem__)
+        groups.setdefault(" + ".join(stages) if len(stages) <= 2 else "Several stages", []).append(machine)
+    return groups
+
+
+def jobs_in_order(timeline: Timeline) -> list[Job]:
+    """By due date and then by finish, which draws the job chart as a staircase."""
+
+    def place(job: Job) -> tuple[Number, Number]:
+        finish = timeline.routes[job.name][-1].end
+        return finish if job.due is None or not has_due_dates(timeline.problem) else job.due, finish
+
+    return sorted(timeline.problem.jobs, key=place)
+
+
+def has_due_dates(problem: Problem) -> bool:
+    """Whether due dates count in the cost."""
+    return problem.objective != "makespan"
+
+
+def closed_in_view(timeline: Timeline, closed: Spans) -> list[Span]:
+    return closed.spans[closed.touching(*timeline.shown)]
+
+
+def shop_closed(timeline: Timeline) -> list[Span]:
+    """When every machine is closed."""
+    begin, end = timeline.shown
+    open_spans: list[Span] = []
+    for closed in {track.closed for track in timeline.tracks.values()}:
+        open_spans += between(closed_in_view(timeline, closed), begin, end)
+    return between(merged(open_spans), begin, end)
+
+
+def between(spans: list[Span], begin: Number, end: Number) -> list[Span]:
+    """What the spans leave of the time from `begin` to `end`."""
+    edges = [begin, *(edge for span in spans for edge in span), end]
+    return [(since, until) for since, until in zip(edges[::2], edges[1::2], strict=True) if since < until]
+
+
+def title(result: Result) -> str:
+    problem = result.problem
+    noun = "No plan" if result.slots is None else "Plan" if result.now is None else "Replan"
+    return (
+        f"{noun} for {counted(len(problem.jobs), 'job')} on {counted(len(problem.machine_names), 'machine')}"
+    )
+
+
+def moment_text(clock: Clock, number: Number) -> str:
+    """Such as ``Mon 3 May 08:00``. The year is left to the heading, unless it is not the start's."""
+    moment = clock.moment(number)
+    if not isinstance(moment, datetime):
+        return clock.text(number)
+    return f"{_day_text(clock, moment)} {moment:{'%H:%M:%S' if moment.second else '%H:%M'}}"
+
+
+def due_text(clock: Clock, job: Job) -> str:
+    if job.due is None or job.due_from is None:
+        return ""
+    if job.due_from == job.due:
+        return moment_text(clock, job.due)
+    since, until = clock.moment(job.due_from), clock.moment(job.due)
+    if isinstance(since, datetime) and isinstance(until, datetime):
+        if since.time() == until.time() == time() and (until - since).days == 1:
+            return _day_text(clock, since)
+        if since.date() == until.date():
+            return f"{moment_text(clock, job.due_from)} to {until:%H:%M}"
+    return f"{moment_text(clock, job.due_from)} to {moment_text(clock, job.due)}"
+
+
+def _day_text(clock: Clock, moment: datetime) -> str:
+    year = "" if clock.start and moment.year == clock.start.year else f" {moment.year}"
+    return f"{moment:%a} {moment.day} {moment:%b}{year}"

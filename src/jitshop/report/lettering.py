@@ -1,0 +1,96 @@
+"""Users' names in Matplotlib: as typed, in a font that has their letters, and only where they fit."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from matplotlib import font_manager, rcParams
+from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
+from matplotlib.text import Text
+
+LABEL_POINTS = 7.5
+FEWEST_LETTERS = 3
+
+
+def literal_style(texts: Iterable[str]) -> dict[str, Any]:
+    """Text properties under which ``$x_1$`` is not a formula, and any script that is installed shows."""
+    families = list(rcParams["font.family"])
+    missing = {ord(letter) for letter in set("".join(texts)) if not letter.isascii()}
+    if missing:
+        missing -= _letters(font_manager.findfont(font_manager.FontProperties()))
+    for font in sorted(
+        font_manager.fontManager.ttflist, key=lambda font: ("Sans" not in font.name, font.name)
+    ):
+        if not missing:
+            break
+        is_regular = font.style == "normal" and font.weight == 400 and "Last Resort" not in font.name
+        if is_regular and (found := missing & _letters(font.fname)):
+            families.append(font.name)
+            missing -= found
+    return {"parse_math": False, "usetex": False, "fontfamily": families}
+
+
+def _letters(font_file: str) -> set[int]:
+    try:
+        return set(font_manager.get_font(font_file).get_charmap())
+    except (OSError, RuntimeError):  # Matplotlib's list of fonts can outlive a font.
+        return set()
+
+
+def cut(name: str, letters: int) -> str:
+    return name if len(name) <= letters else name[:letters].rstrip() + "…"
+
+
+class Label(NamedTuple):
+    begin: float
+    end: float
+    row: int
+    text: str
+    ink: str
+
+
+class BarLabels(Artist):
+    """Fits each label to its bar when it is drawn, so that it suits any size of Axes and any zoom."""
+
+    zorder = 4
+
+    def __init__(self, labels: Sequence[Label], style: dict[str, Any]) -> None:
+        super().__init__()
+        self._labels = labels
+        self._style = style
+        self.set_in_layout(False)
+
+    def draw(self, renderer: RendererBase) -> None:
+        if self.axes is None or not self.get_visible():
+            return
+        text = Text(ha="center", va="center_baseline", fontsize=LABEL_POINTS, **self._style)
+        text.set(figure=self.figure, transform=self.axes.transData)
+        (left, right), (low, high) = sorted(self.axes.get_xlim()), sorted(self.axes.get_ylim())
+        box, letter = self.axes.bbox, float(renderer.points_to_pixels(LABEL_POINTS))
+        if box.height / (high - low) < 1.3 * letter:
+            return
+        for label in self._labels:
+            begin, end = max(label.begin, left), min(label.end, right)
+            room = (end - begin) / (right - left) * box.width - letter / 3
+            if room < letter or not low < label.row < high:
+                continue
+            text.set(position=((begin + end) / 2, label.row), color=label.ink)
+            for spelling in _spellings(label.text, int(2.4 * room / letter)):
+                text.set_text(spelling)
+                if text.get_window_extent(renderer).width <= room:
+                    text.draw(renderer)
+                    break
+
+
+def _spellings(name: str, most_letters: int) -> Iterable[str]:
+    """Longest first. A cut "Order 1…" could be "Order 12" or "Order 13", so a closing number is kept."""
+    if len(name) <= most_letters:
+        yield name
+    if number := re.search(r"\d+$", name):
+        yield number[0]
+        return
+    for letters in range(min(len(name) - 2, most_letters), FEWEST_LETTERS - 1, -1):
+        yield cut(name, letters)
+    words = name.split()
+    yield "".join(word[0].upper() for word in words) if len(words) > 1 else name[:2]

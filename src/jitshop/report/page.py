@@ -1,0 +1,168 @@
+"""The interactive page: one file that holds its data, style and script."""
+
+from datetime import datetime
+from fractions import Fraction
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from jitshop.model.clock import Clock
+from jitshop.model.result import Change, Result
+from jitshop.model.schedule import Assignment
+from jitshop.report import layout, summary
+from jitshop.report.misses import Misses
+from jitshop.report.page_data import page_data
+from jitshop.report.timeline import Timeline
+from jitshop.report.words import amount, length, visible
+
+SCRIPTS = (
+    "plan",
+    "view",
+    "axis",
+    "paint",
+    "gantt",
+    "controls",
+    "details",
+    "table",
+    "history",
+    "print",
+    "main",
+)
+"""In the order in which they need each other."""
+MOST_CHANGES = 500
+
+
+class Figure(NamedTuple):
+    """One of the large numbers on top."""
+
+    label: str
+    value: str
+    note: str
+    colour: str | None = None
+
+
+@cache
+def templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("jitshop.report", "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters["visible"] = visible
+    return environment
+
+
+def page_html(result: Result) -> str:
+    context: dict[str, Any] = {
+        "result": result,
+        "title": layout.title(result),
+        "style": _asset("page.css"),
+    }
+    if result.slots is None:
+        return templates().get_template("no_plan.html").render(context, verdict=summary.no_plan(result))
+    timeline = Timeline(result)
+    data = page_data(timeline, Misses(timeline))
+    return (
+        templates()
+        .get_template("plan.html")
+        .render(
+            context,
+            period=_period(timeline),
+            summary=summary.summary(result),
+            figures=[_cost_figure(result), _gap_figure(result), *_job_figures(result)],
+            bottleneck=summary.bottleneck(timeline),
+            loads=_loads(timeline),
+            changes=_changes(result),
+            data=data,
+            licence=_asset("vendor/d3.LICENSE"),
+            library=_asset("vendor/d3.min.js"),
+            scripts=[_asset(f"script/{name}.js") for name in SCRIPTS],
+        )
+    )
+
+
+def _asset(path: str) -> Markup:
+    return Markup(files("jitshop.report").joinpath(f"assets/{path}").read_text(encoding="utf-8"))
+
+
+def _period(timeline: Timeline) -> str:
+    clock = timeline.problem.clock
+    first, last = clock.moment(timeline.begin), clock.moment(timeline.end)
+    if isinstance(first, datetime) and isinstance(last, datetime):
+        return " to ".join(dict.fromkeys(f"{day:%A} {day.day} {day:%B %Y}" for day in (first, last)))
+    return f"From {clock.text(timeline.begin)} to {length(clock, timeline.end)}"
+
+
+def _cost_figure(result: Result) -> Figure:
+    clock, cost = result.problem.clock, result.cost or 0
+    if layout.has_due_dates(result.problem):
+        return Figure("Cost", amount(cost), "of finishing early and late")
+    if clock.start:
+        return Figure("All work ends", layout.moment_text(clock, cost), f"after {length(clock, cost)}")
+    return Figure("All work ends after", amount(cost), clock.unit or "time units")
+
+
+def _gap_figure(result: Result) -> Figure:
+    label, cost, bound = "Room to improve", result.cost or 0, result.lower_bound
+    if bound == cost:
+        return Figure(label, "None", "proven optimal" + ", given work begun" * (result.now is not None))
+    if not bound:
+        return Figure(label, "Not known", "no lower bound above 0 is proven")
+    note = f"proven lower bound {amount(bound, round_down=True)}"
+    return Figure(label, f"{summary.gap_text(cost, bound)} at most", note)
+
+
+def _job_figures(result: Result) -> list[Figure]:
+    if not layout.has_due_dates(result.problem):
+        return []
+    counts, clock = summary.job_counts(result), result.problem.clock
+    worst = {
+        "early": max(job.earliness for job in result.jobs),
+        "late": max(job.tardiness for job in result.jobs),
+    }
+    return [
+        Figure(
+            state.capitalize(),
+            f"{counts[state]:,}",
+            f"by up to {length(clock, worst[state])}" if worst.get(state) else f"of {len(result.jobs):,}",
+            layout.STATE_COLOURS[state].fill,
+        )
+        for state in summary.STATES
+        if counts[state] or state != "no due date"
+    ]
+
+
+def _loads(timeline: Timeline) -> list[dict[str, Any]]:
+    clock, bottleneck = timeline.problem.clock, summary.bottleneck_machine(timeline)
+    return [
+        {
+            "name": name,
+            "percent": f"{float(timeline.loads[name].share):.0%}",
+            "times": f"{amount(round(Fraction(timeline.loads[name].busy), 2))} of "
+            f"{amount(round(Fraction(timeline.loads[name].open), 2))} {clock.unit or ''}".rstrip(),
+            "is_bottleneck": name == bottleneck,
+        }
+        for names in layout.machine_groups(timeline.problem).values()
+        for name in names
+    ]
+
+
+def _changes(result: Result) -> list[tuple[str, str, str, str]]:
+    def rank(change: Change) -> tuple[bool, bool]:
+        return change.after is None, change.before is None
+
+    clock = result.problem.clock
+    return [
+        (job, stage, _place(clock, before) or "new", _place(clock, after) or "removed")
+        for job, stage, before, after in sorted(result.changes, key=rank)[:MOST_CHANGES]
+    ]
+
+
+def _place(clock: Clock, assignment: Assignment | None) -> str | None:
+    return assignment and f"{assignment.machine}, {layout.moment_text(clock, clock.number(assignment.start))}"

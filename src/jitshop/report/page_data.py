@@ -1,0 +1,101 @@
+"""The plan as the page's script reads it. Times are floats of the problem's unit; names are indices."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime, timedelta
+from typing import Any
+
+from jitshop.model.calendar import Span
+from jitshop.model.clock import SECONDS_IN
+from jitshop.model.numbers import Number
+from jitshop.model.parts import Job
+from jitshop.report import layout
+from jitshop.report.misses import JobExplanation
+from jitshop.report.timeline import Timeline, state_of
+from jitshop.report.words import amount, visible
+
+EPOCH = datetime(1970, 1, 1)
+
+
+def page_data(timeline: Timeline, misses: Mapping[str, JobExplanation]) -> dict[str, Any]:
+    problem = timeline.problem
+    jobs = layout.jobs_in_order(timeline)
+    groups = layout.machine_groups(problem)
+    machines = {name: group for group, names in groups.items() for name in names}
+    calendars = _positions(dict.fromkeys(track.closed for track in timeline.tracks.values()))
+    return {
+        "epoch": problem.start and (problem.start - EPOCH) / timedelta(milliseconds=1),
+        "unit": problem.time_unit,
+        "unitSeconds": SECONDS_IN.get(problem.time_unit or ""),
+        "extent": _span(timeline.shown),
+        "now": _float(timeline.now),
+        "hasDueDates": layout.has_due_dates(problem),
+        "colours": {
+            "states": {state: colour._asdict() for state, colour in layout.STATE_COLOURS.items()},
+            "series": [colour._asdict() for colour in layout.SERIES_COLOURS],
+            "closed": layout.CLOSED_COLOUR,
+            "window": layout.WINDOW_COLOUR,
+            "ink": layout.INK,
+        },
+        "stages": list(map(visible, problem.stages)),
+        "calendars": [list(map(_span, layout.closed_in_view(timeline, closed))) for closed in calendars],
+        "shopClosed": list(map(_span, layout.shop_closed(timeline))),
+        "machines": [
+            {
+                "name": visible(name),
+                "group": visible(group),
+                "calendar": calendars[timeline.tracks[name].closed],
+            }
+            for name, group in machines.items()
+        ],
+        "jobs": [_job(timeline, job, misses) for job in jobs],
+        "operations": _operations(timeline, _positions(job.name for job in jobs), _positions(machines)),
+        "history": [
+            [seconds, _float(cost), _float(bound)] for seconds, cost, bound in timeline.result.history
+        ],
+        "runTime": timeline.result.run_time,
+    }
+
+
+def _job(timeline: Timeline, job: Job, misses: Mapping[str, JobExplanation]) -> dict[str, Any]:
+    outcome, clock = timeline.outcomes[job.name], timeline.problem.clock
+    facts = {"name": visible(job.name), "release": float(job.release), "deadline": _float(job.deadline)}
+    if not layout.has_due_dates(timeline.problem):
+        return facts
+    return facts | {
+        "state": state_of(job, outcome),
+        "dueFrom": _float(job.due_from),
+        "due": _float(job.due),
+        "dueText": layout.due_text(clock, job),
+        "miss": float(outcome.tardiness - outcome.earliness),
+        "cost": float(outcome.cost),
+        "costText": amount(outcome.cost),
+        "why": str(misses[job.name]) if job.name in misses else "",
+    }
+
+
+def _operations(timeline: Timeline, jobs: Mapping[str, int], machines: Mapping[str, int]) -> list[list[Any]]:
+    """Rows of job, stage, machine, start, end and, if there are any, marks."""
+    clock, stages = timeline.problem.clock, _positions(timeline.problem.stages)
+    before = {(change.job, change.stage): change.before for change in timeline.result.changes}
+    rows = []
+    for slot, fixed, pauses, changed in layout.bars(timeline):
+        row: list[Any] = [jobs[slot.job], stages[slot.stage], machines[slot.machine], *_span(slot[3:])]
+        marks: dict[str, Any] = {"fixed": fixed, "pauses": list(map(_span, pauses)), "changed": changed}
+        if old := before.get((slot.job, slot.stage)):
+            marks["was"] = {"machine": visible(old.machine), "start": float(clock.number(old.start))}
+        if marks := {key: mark for key, mark in marks.items() if mark}:
+            row.append(marks)
+        rows.append(row)
+    return rows
+
+
+def _positions(items: Iterable[Any]) -> dict[Any, int]:
+    return {item: index for index, item in enumerate(items)}
+
+
+def _span(span: Span) -> tuple[float, float]:
+    return float(span[0]), float(span[1])
+
+
+def _float(number: Number | None) -> float | None:
+    return None if number is None else float(number)

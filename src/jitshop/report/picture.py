@@ -1,0 +1,112 @@
+"""A plan as a picture."""
+
+import textwrap
+from io import BytesIO
+from typing import Literal
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from jitshop.model.errors import InputError, quoted
+from jitshop.model.result import Result
+from jitshop.report import layout, summary
+from jitshop.report.drawing import MOST_ROW_NAMES, Gantt
+from jitshop.report.lettering import literal_style
+from jitshop.report.timeline import Timeline
+from jitshop.report.words import visible
+
+View = Literal["machine", "job"]
+
+WIDTH = 13
+ROW_HEIGHTS = {"machine": 0.34, "job": 0.24}
+"""In inches, like the width."""
+MOST_JOBS_IN_A_FILE = 60
+MOST_REASONS = 10
+DOTS_PER_INCH = 150
+# Text stays text in SVG and PDF, and the same plan gives the same file.
+FILE_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "jitshop", "pdf.fonttype": 42}
+NO_DATE = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+
+
+def plot(result: Result, ax: Axes | None = None, *, by: View = "machine") -> Axes:
+    """Draw a Gantt chart with a row for each machine or job, on the given Axes or on a new pyplot figure."""
+    if by not in ROW_HEIGHTS:
+        raise InputError(f'A plan cannot be drawn by {quoted(by)}. Use by="machine" or by="job".')
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=(WIDTH, _height(result, by)), layout="constrained").add_subplot()
+    if result.slots is None:
+        _say_why_not(result, ax)
+    else:
+        _draw(Timeline(result), ax, by)
+    return ax
+
+
+def picture_bytes(result: Result, suffix: str) -> bytes:
+    """A .png, .svg or .pdf file: the summary, the machines and, unless they are many, the jobs."""
+    views: list[View] = ["machine"]
+    if result.slots is not None and len(result.jobs) <= MOST_JOBS_IN_A_FILE:
+        views.append("job")
+    return figure_bytes(result, suffix, views, has_heading=True)
+
+
+def figure_bytes(result: Result, suffix: str, views: list[View], *, has_heading: bool) -> bytes:
+    heights = [_height(result, view) for view in views]
+    heading = 0.75 * has_heading
+    with matplotlib.style.context(["default", FILE_STYLE]):
+        figure = Figure(figsize=(WIDTH, sum(heights) + heading), layout="constrained")
+        axes = figure.subplots(len(views), squeeze=False, height_ratios=[each - 0.8 for each in heights])[
+            :, 0
+        ]
+        if has_heading:
+            _add_heading(result, figure, heading)
+        if result.slots is None:
+            _say_why_not(result, axes[0])
+        else:
+            timeline = Timeline(result)
+            for ax, view in zip(axes, views, strict=True):
+                _draw(timeline, ax, view)
+                ax.set_title(f"{view.capitalize()}s", loc="left", fontsize=10, fontweight="bold")
+        file = BytesIO()
+        figure.savefig(file, format=suffix[1:], dpi=DOTS_PER_INCH, metadata=NO_DATE.get(suffix))
+    return file.getvalue()
+
+
+def _draw(timeline: Timeline, ax: Axes, by: View) -> None:
+    gantt = Gantt(timeline, ax)
+    if by == "machine":
+        gantt.draw_machines()
+    else:
+        gantt.draw_jobs()
+
+
+def _height(result: Result, by: View) -> float:
+    if result.slots is None:
+        return 1 + 0.25 * len(_why_not(result))
+    rows = len(result.problem.machine_names if by == "machine" else result.jobs)
+    return 1 + min(rows * ROW_HEIGHTS[by], MOST_ROW_NAMES * 0.17)
+
+
+def _add_heading(result: Result, figure: Figure, inches: float) -> None:
+    inch, left = 1 / figure.get_figheight(), 0.01
+    figure.set_layout_engine("constrained", rect=(left, 0, 1 - 2 * left, 1 - inches * inch))
+    figure.text(left, 1 - 0.12 * inch, layout.title(result), va="top", fontsize=14, fontweight="bold")
+    if result.slots is not None:
+        figure.text(
+            left, 1 - 0.42 * inch, textwrap.fill(summary.summary(result), 175), va="top", fontsize=9.5
+        )
+
+
+def _why_not(result: Result) -> list[str]:
+    sentences = [summary.no_plan(result), *result.reasons[:MOST_REASONS]]
+    if len(result.reasons) > MOST_REASONS:
+        sentences.append(f"And {len(result.reasons) - MOST_REASONS:,} more.")
+    return [line for sentence in sentences for line in textwrap.wrap(visible(sentence), 140)]
+
+
+def _say_why_not(result: Result, ax: Axes) -> None:
+    text = "\n".join(_why_not(result))
+    ax.set_axis_off()
+    ax.text(0, 1, text, va="top", linespacing=1.6, transform=ax.transAxes, **literal_style([text]))
