@@ -1,6 +1,7 @@
 """Print the recorded runs as Markdown tables, with each figure beside its target."""
 
 import argparse
+import re
 from collections.abc import Iterator, Sequence
 from operator import truediv
 from pathlib import Path
@@ -12,6 +13,7 @@ from results import Results, both, bound_of, cost_of, gap_of, mean, name, shown,
 from trials import RIVALS
 
 VERDICTS = {True: "yes", False: "**no**", None: "runs missing"}
+FAULT = re.compile("^(Fault|The engine)")
 Rows = Iterator[Sequence[str]]
 
 
@@ -99,8 +101,8 @@ def scale_rows(results: Results) -> Rows:
 
 def failure_rows(results: Results) -> Rows:
     for run in results.records:
-        if "error" in run:
-            yield run["shop"], run["solver"], " ".join(run["error"].replace("|", " ").split())
+        for text in filter(None, [run.get("error"), *filter(FAULT.search, run.get("notices", ()))]):
+            yield run["shop"], run["solver"], " ".join(text.replace("|", " ").split())
 
 
 TABLES = (
@@ -115,7 +117,7 @@ TABLES = (
     ("Published instances at 10 s", "Set|Files|Runs|Matched or beaten|Beaten|Proven|Mean gap", public_rows),
     ("Published instances that we lose on", "File|Best known|Each seed|Mean gap", loss_rows),
     ("Large shops", "Shop|First plan|Time limit|Whole command|Peak memory|Cost", scale_rows),
-    ("Runs that failed", "Shop|Solver|Error", failure_rows),
+    ("Errors and faults", "Shop|Solver|Message", failure_rows),
 )
 
 

@@ -108,7 +108,8 @@ def rules(results: Results) -> Iterator[Target]:
     yield at_most("Two shift patterns: first plan", _worst(results, shop, "first_plan"), 2, "{:.2f} s")
     ours, theirs = results.cost(shop), results.cost(shop, "cpsat")
     share = inf if ours == inf else both(operator.truediv, ours, theirs)
-    yield at_most("Two shift patterns at 10 s: cost / cost of `--engine cpsat`", share, 0.5, "{:.3f}")
+    halved = at_most("Two shift patterns at 10 s: cost / cost of `--engine cpsat`", share, 0.5, "{:.3f}")
+    yield halved._replace(figure="only `auto` has a plan") if theirs == inf and share == 0 else halved
     planned = both(operator.lt, results.cost(trials.DEADLINE_SHOP), inf)
     yield count_of("500 jobs with tight deadlines get a plan in 10 s", [planned])
     yield _no_worse(

@@ -1,5 +1,6 @@
 """The connection to a Dask scheduler. Dask is an extra, and is loaded here alone."""
 
+import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
@@ -73,12 +74,16 @@ class Cluster:
 @contextmanager
 def connect(address: str) -> Iterator[Cluster]:
     client = _client(address)
+    # Dask logs a lost scheduler with tracebacks. The callers say it in a sentence.
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
     try:
         _refuse_unfit_workers(client)
         yield Cluster(client)
     finally:
         with suppress(OSError):
             client.close(timeout=1)
+        log.disabled = was_disabled
 
 
 def _client(address: str) -> Any:

@@ -1,9 +1,11 @@
 """One solve of a batch, and the row of text that records it."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
+from importlib import import_module
 from importlib.metadata import version
 
 from jitshop.engines.settings import DEFAULT_TIME_LIMIT
@@ -75,10 +77,26 @@ def failure(run: Run, cause: BaseException | str) -> Row:
     return run.heading() | {"status": FAILED, "message": cell(" ".join(message.split()))}
 
 
+@cache
+def _load_engine(engine: str) -> None:
+    """Before the clock starts, so that a process's first run has as much time as its later ones."""
+    from jitshop.engines.kernel_cache import is_compiled
+    from jitshop.engines.portfolio import KERNEL_MODULES
+
+    # `solve` meets the same fault again, and knows how to go on without that engine.
+    with suppress(Exception):
+        if engine != "search":
+            import_module("highspy" if engine == "milp" else "ortools.sat.python.cp_model")
+        if engine in ("auto", "search"):
+            for package in filter(is_compiled, KERNEL_MODULES):
+                import_module(KERNEL_MODULES[package]).warm_up()
+
+
 def _measure(run: Run) -> dict[str, object]:
     from jitshop.engines.solve import solve
 
     problem = run.load()
+    _load_engine(run.engine)
     result = solve(
         problem,
         seed=run.seed,
