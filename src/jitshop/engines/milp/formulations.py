@@ -1,0 +1,149 @@
+"""Choosing a formulation, refusing what it cannot take, and building it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from jitshop.engines.greedy import first_plan
+from jitshop.engines.instance import Instance
+from jitshop.engines.milp.linear import LinearModel
+from jitshop.engines.milp.paper import PaperModel
+from jitshop.engines.milp.scope import Scope, safe_scope, scope_until
+from jitshop.engines.milp.sequence import SequenceModel
+from jitshop.engines.milp.start_indexed import StartIndexedModel
+from jitshop.engines.shop import Plan, Shop, plan_cost
+from jitshop.model.errors import InputError, did_you_mean, quoted
+from jitshop.model.parts import Point
+
+DEFAULT, PAPER, PRINTED = FORMULATIONS = ("default", "paper", "printed")
+
+MOST_BINARIES = 500_000
+MOST_OPERATIONS_TO_NARROW = 1_000
+"""Above this a refusal does not wait for a first plan."""
+LARGEST_BIG_M = 100_000
+"""Above this, a solver's tolerance on a binary could be worth a time step."""
+MOST_STARTS_BY_CHOICE = 20_000
+
+Model = PaperModel | SequenceModel | StartIndexedModel
+
+
+@dataclass(frozen=True)
+class Design:
+    """A model that is known to fit, and is not yet built."""
+
+    instance: Instance
+    formulation: str
+    scope: Scope
+    known_plan: Plan | None
+    """The valid plan whose cost narrowed the scope."""
+
+    @property
+    def kind(self) -> type[Model]:
+        return _default_kind(self.instance.shop, self.scope) if self.formulation == DEFAULT else PaperModel
+
+    def build(self, stopped: Callable[[], bool] = lambda: False) -> Model:
+        kind, linear = self.kind, LinearModel(stopped)
+        if issubclass(kind, PaperModel):
+            return kind(self.instance, self.scope.horizon, linear, printed=self.formulation == PRINTED)
+        return kind(self.instance, self.scope, linear)
+
+
+def design(
+    instance: Instance,
+    formulation: str | None,
+    horizon: int | None = None,
+    *,
+    narrow: bool = True,
+    start: Plan | None = None,
+) -> Design:
+    """With `narrow`, the cost of a greedy plan, or of `start` if lower, rules out times that cost more."""
+    shop = instance.shop
+    formulation = known_formulation(formulation)
+    if formulation != DEFAULT:
+        _refuse_rules(instance, formulation)
+    plan = None
+    if horizon is not None:
+        scope = scope_until(shop, horizon)
+    else:
+        # A plan's true cost says nothing of the printed model's own optimum.
+        if narrow and formulation != PRINTED and len(shop.job_of) <= MOST_OPERATIONS_TO_NARROW:
+            plans = [each for each in (start, first_plan(shop)) if each is not None]
+            plan = min(plans, key=lambda each: plan_cost(shop, each), default=None)
+        scope = safe_scope(shop, None if plan is None else plan_cost(shop, plan))
+    chosen = Design(instance, formulation, scope, plan)
+    _refuse_size(chosen)
+    return chosen
+
+
+def horizon_in_steps(instance: Instance, horizon: Point) -> int:
+    try:
+        steps = instance.problem.clock.number(horizon, end_of_day=True) // instance.step
+    except ValueError as error:
+        raise InputError(f"The horizon: {error}.") from None
+    if steps < 1:
+        raise InputError(f"The horizon {quoted(horizon)} leaves no time. Give a later one, or none.")
+    return steps
+
+
+def known_formulation(name: str | None) -> str:
+    if name is not None and name not in FORMULATIONS:
+        raise InputError(
+            f"{quoted(name)} is not a formulation. Use one of {', '.join(FORMULATIONS)}."
+            + did_you_mean(str(name), FORMULATIONS)
+        )
+    return name or DEFAULT
+
+
+def _default_kind(shop: Shop, scope: Scope) -> type[Model]:
+    """Starts are stronger than orders only where no job has a route to choose, but they need no big M."""
+    one_visit_each = len(shop.job_of) == len(shop.due)
+    if one_visit_each and StartIndexedModel.most_binaries(shop, scope) <= MOST_STARTS_BY_CHOICE:
+        return StartIndexedModel
+    return SequenceModel if scope.horizon <= LARGEST_BIG_M else StartIndexedModel
+
+
+def _refuse_rules(instance: Instance, formulation: str) -> None:
+    uses: dict[str, str] = {}
+    for rule, where in _rules_beyond_the_paper(instance):
+        uses.setdefault(rule, where)
+    if uses:
+        rules = ", ".join(f'"{rule}" ({where})' for rule, where in uses.items())
+        raise InputError(
+            f"The formulation {quoted(formulation)} has no constraint for {rules}. "
+            "Use the default formulation or --engine auto, which keep every rule."
+        )
+
+
+def _rules_beyond_the_paper(instance: Instance) -> Iterator[tuple[str, str]]:
+    problem, shop = instance.problem, instance.shop
+    if shop.makespan:
+        yield "makespan", "the objective"
+    for name, calendar in problem.calendars.items():
+        used = {"closed": calendar.closed, "hours": calendar.weekly}
+        yield from ((rule, f"machine {quoted(name)}") for rule, is_used in used.items() if is_used)
+    for index, (job, operation) in enumerate(instance.operations):
+        needs = {
+            "release": job.release > 0,
+            "deadline": job.deadline is not None,
+            "due_from": job.due_from != job.due,
+            "after": bool(operation.after),
+            "fixed": operation.fixed is not None,
+            "now": shop.release[index] * instance.step > job.release
+            or (shop.fixed_start[index] >= 0 and operation.fixed is None),
+        }
+        yield from ((rule, f"job {quoted(job.name)}") for rule, is_used in needs.items() if is_used)
+
+
+def _refuse_size(chosen: Design) -> None:
+    shop, scope, kind = chosen.instance.shop, chosen.scope, chosen.kind
+    sizes = {"binary variables": kind.most_binaries(shop, scope)}
+    if kind is PaperModel:
+        sizes["rows of constraint (12)"] = int((np.diff(shop.option_first[shop.job_first]) ** 2).sum())
+    for what, size in sizes.items():
+        if size > MOST_BINARIES:
+            raise InputError(
+                f"The {chosen.formulation} MILP would have up to {size:,} {what}, for {len(shop.job_of):,} "
+                f"operations and {scope.horizon:,} time steps, and the limit is {MOST_BINARIES:,}. "
+                "Use --engine auto, which has no such limit."
+            )
