@@ -29,6 +29,13 @@ def press(event, details):
 sys.addaudithook(press)
 main()
 """
+WITH_A_HUNG_THREAD = """
+import threading
+from jitshop.cli import main
+
+threading.Thread(target=threading.Event().wait).start()
+main()
+"""
 
 
 def python(*arguments, **options):
@@ -59,18 +66,7 @@ def test_version(capsys):
 
 @posix_only
 def test_ctrl_c_twice_writes_the_best_plan(hard_shop):
-    command = [
-        sys.executable,
-        "-m",
-        "jitshop",
-        "solve",
-        hard_shop,
-        "--json",
-        "--time-limit",
-        "1e5",
-        "--engine",
-        "cpsat",
-    ]
+    command = [sys.executable, "-m", "jitshop", "solve", hard_shop, "--json", "--time-limit", "1e5"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         try:
             assert any(" s  cost " in line for line in process.stderr)
@@ -101,12 +97,11 @@ def test_ctrl_c_ends_other_commands_quietly():
 
 
 def test_a_hung_thread_and_a_closed_pipe_cost_neither_the_plan_nor_the_exit(tmp_path):
-    script = "import threading, jitshop.cli; threading.Thread(target=threading.Event().wait).start(); jitshop.cli.main()"
     reader, writer = os.pipe()
     os.close(reader)
     with os.fdopen(writer, "w") as closed:
         arguments = ["solve", SAVED / "problem.json", "-o", tmp_path / "plan.json"]
-        done = python("-c", script, *arguments, stdout=closed, stderr=closed)
+        done = python("-c", WITH_A_HUNG_THREAD, *arguments, stdout=closed, stderr=closed)
     assert done.returncode == 0
     assert json.loads((tmp_path / "plan.json").read_bytes())["status"] == "optimal"
 

@@ -11,7 +11,7 @@ from jitshop import Job, Operation, Problem, Result
 from jitshop.cli import solving
 from jitshop.cli.app import run
 from jitshop.cli.lifetime import Lifetime
-from jitshop.formats import disk
+from jitshop.formats import disk, outputs
 
 CASES = Path(__file__).parents[1] / "cases"
 EXPECTED = list(csv.DictReader((CASES / "expected.csv").read_text().splitlines()))
@@ -128,7 +128,7 @@ def test_a_replan_says_what_moved(solve):
         (["--from", "shop.json"], "not a plan"),
         (["--time-limit", "nan"], "above 0"),
         (["--time-limit", "-1"], "above 0"),
-        (["--time-limit", "soon"], "soon"),
+        (["--time-limit", "soon"], "--time-limit"),
         (["--input-format", "jsn"], 'Did you mean "json"'),
     ],
 )
@@ -163,6 +163,10 @@ def test_the_time_limit_counts_from_the_start_of_the_command(solver, tmp_path):
     run(["solve", str(saw_shop(tmp_path / "shop.json", A=(4, 1))), "--time-limit", "1000"], lifetime)
     assert 500 < solver["time_limit"] <= 600
     assert solver["stop"] is lifetime.stop
+
+
+def test_every_kind_of_output_has_time_set_aside():
+    assert solving.WRITING_SECONDS.keys() == set(outputs.PLAN_EXTENSIONS)
 
 
 def test_a_work_limit_lifts_the_default_time_limit(solve, solver):

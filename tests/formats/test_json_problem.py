@@ -111,6 +111,7 @@ def test_null_is_a_key_left_out_and_a_schema_may_be_named(read):
         (SHOP, "[]", ["a list is not a problem"]),
         (SHOP, " ", ["empty"]),
         (SHOP, SHOP[:-2], ["ends too soon"]),
+        (SHOP, "[" + "0," * 10_000_001, ["limit of 10,000,000 values"]),
         (SHOP, "[" * 100_000, ["nested past the limit of 32"]),
     ],
     ids=lambda value: str(value)[:20],

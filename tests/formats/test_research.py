@@ -114,6 +114,8 @@ def test_a_row_that_fits_two_layouts(read):
         (TAILLARD.replace("2  3  1", "2  3  3"), "line 8: .*each of the 3 machines once"),
         ("0 3\n", "counts of jobs and machines"),
         ("999999999999 3\n", "past the limit"),
+        pytest.param("2 3" + "\n" * 1_000_001, "limit of 1,000,000 lines", id="lines"),
+        pytest.param("2 3\n" + "1 " * 500_001, "line 2: .*limit of 1,000,000 characters", id="line"),
         ("Dear planner\n", "--input-format"),
     ],
 )

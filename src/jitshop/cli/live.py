@@ -56,7 +56,7 @@ class Live:
             line += "  (stopping)" if self._lifetime.stop.is_set() else "  (Ctrl-C keeps the best plan)"
             line = line[: shutil.get_terminal_size().columns - 3]
             put(f"\r{line:{self._width}}", sys.stderr)
-            self._width = len(line)
+            self._width = max(self._width, len(line))
         else:
             tell(line)
 

@@ -20,9 +20,18 @@ from jitshop.model.result import Result
 DEFAULT_TIME_LIMIT = 10.0
 LEAST_SECONDS = 0.05
 
-WRITING_SECONDS = {".json": (0.0, 0.01), ".csv": (0.0, 0.02), ".tsv": (0.0, 0.02), ".html": (0.05, 0.03)}
-SLOW_WRITING_SECONDS = (0.3, 0.15)
-"""Roughly what a workbook or a picture takes: at all, and for each thousand operations."""
+WRITING_SECONDS = {
+    ".json": (0.0, 0.008),
+    ".csv": (0.0, 0.015),
+    ".tsv": (0.0, 0.015),
+    ".html": (0.0, 0.04),
+    ".xlsx": (0.0, 0.25),
+    ".png": (1.0, 0.05),
+    ".svg": (1.0, 0.15),
+    ".pdf": (1.8, 0.1),
+}
+"""Roughly what a file takes: at all, and for each thousand operations."""
+SHOWING_SECONDS = (0.0, 0.01)
 MOST_WRITING_SHARE = 0.5
 
 
@@ -44,9 +53,12 @@ def run(request: Request, read: Read, lifetime: Lifetime) -> int:
     writing.check_plan_outputs(request.outputs, [request.file, request.start_plan])
     result = _solve(request, read(request.file), lifetime)
     seconds = lifetime.elapsed
-    is_written = writing.write_plan(result, request.outputs)
-    if not is_written:
-        writing.rescue(result)
+    is_written = False
+    try:
+        is_written = writing.write_plan(result, request.outputs)
+    finally:
+        if not is_written:
+            writing.rescue(result)
     _show(request, result, seconds)
     return int(result.slots is None) if is_written else 2
 
@@ -91,7 +103,7 @@ def _time_left(request: Request, problem: Problem, lifetime: Lifetime) -> float 
         return None
     left = (request.time_limit or DEFAULT_TIME_LIMIT) - lifetime.elapsed
     thousands = sum(len(job.operations) for job in problem.jobs) / 1_000
-    rates = (WRITING_SECONDS.get(path.suffix.lower(), SLOW_WRITING_SECONDS) for path in request.outputs)
+    rates = [SHOWING_SECONDS, *(WRITING_SECONDS[path.suffix.lower()] for path in request.outputs)]
     reserve = sum(base + rate * thousands for base, rate in rates)
     return max(LEAST_SECONDS, left - min(reserve, MOST_WRITING_SHARE * left))
 

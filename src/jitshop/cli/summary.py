@@ -29,17 +29,17 @@ PIPE_WIDTH = 10_000
 
 
 def headline(result: Result, seconds: float) -> str:
-    ending = f"{'interrupted after' if result.interrupted else 'in'} {seconds:.1f} s"
+    ending = f" ({'interrupted after' if result.interrupted else 'in'} {seconds:.1f} s)" if seconds else ""
     if result.status == "infeasible":
-        return f"Infeasible: it is proven that no plan keeps every rule ({ending})."
+        return f"Infeasible: it is proven that no plan keeps every rule{ending}."
     if result.cost is None:
         return (
-            f"No plan was found ({ending}). That does not prove that there is none: "
+            f"No plan was found{ending}. That does not prove that there is none: "
             "try a longer --time-limit, or loosen deadlines and fixed work."
         )
     measure = "makespan" if result.problem.objective == "makespan" else "cost"
     bound = "" if result.lower_bound is None else f", lower bound {amount(result.lower_bound)}"
-    return f"{result.status.capitalize()} plan: {measure} {amount(result.cost)}{bound} ({ending})."
+    return f"{result.status.capitalize()} plan: {measure} {amount(result.cost)}{bound}{ending}."
 
 
 def show_briefly(result: Result, seconds: float, stream: TextIO) -> None:

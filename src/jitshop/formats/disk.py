@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -84,7 +83,7 @@ def check_writable(path: Path) -> None:
 def write_bytes(path: Path, data: bytes) -> None:
     """Replace the file whole or not at all. It keeps its permissions, and a link to it stays a link."""
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".jitshop-{secrets.token_hex(6)}.tmp")
+    draft = target.with_name(f".jitshop-{os.urandom(6).hex()}.tmp")
     try:
         with draft.open("xb") as file:
             with suppress(OSError):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from jitshop.formats.json_text import Repeating
 from jitshop.model.errors import Fault, InputError, KeyPath, did_you_mean, quoted
+from jitshop.model.limits import LONGEST_NAME
 from jitshop.model.numbers import Exact
 
 FORMAT = 1
@@ -63,7 +64,7 @@ class Shapes:
         for key, item in value.items():
             kind = shape.keys.get(key)
             if kind is None:
-                hints += (hint := did_you_mean(key, shape.keys))
+                hints += (hint := did_you_mean(key[:LONGEST_NAME], shape.keys))
                 hint = hint or f" Remove it, or use one of: {', '.join(shape.keys)}."
                 self.fault(path, f"{quoted(key)} is not a key of {shape.noun}.{hint}", key)
             elif type(item) in kind.types:

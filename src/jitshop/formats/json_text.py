@@ -19,6 +19,7 @@ from jitshop.model.errors import Fault, InputError
 from jitshop.model.numbers import LONGEST_SPELLING, Number, decimal_text, exact, is_decimal
 
 DEEPEST_NESTING = 32
+MOST_VALUES = 10_000_000
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _DEPTH_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
@@ -35,6 +36,8 @@ def parse(data: bytes) -> Any:
     text = _decoded(data)
     if not text.strip():
         raise InputError("the file is empty. Save it again.")
+    if text.count(",") > MOST_VALUES:
+        raise InputError(f"the file is past the limit of {MOST_VALUES:,} values. Plan it in parts.")
     _refuse_deep_nesting(text)
     number = cache(_number)
     try:

@@ -36,7 +36,8 @@ def pairs(row: Row, machines: int) -> Route:
 
 def choices(row: Row, machines: int) -> Route:
     """The count of operations; then for each the count of its machines, and as many pairs."""
-    route, at = [], 1
+    route: Route = []
+    at = 1
     while at < len(row.numbers):
         count = row.numbers[at]
         if not isinstance(count, int) or count < 1 or at + 2 * count >= len(row.numbers):

@@ -11,6 +11,8 @@ NUMBER = re.compile(r"\*?[-+]?\d[\d.]*", re.ASCII)
 LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|$)")
 BOUNDS_HEADING = re.compile(r"\W*lb\W+(opt\W+)?ub\W*")
 END_OF_FILE_MARK = "\x1a"
+MOST_LINES = 1_000_000
+LONGEST_LINE = 1_000_000
 
 
 class Row(NamedTuple):
@@ -39,8 +41,12 @@ def is_numbers(line: str) -> bool:
 
 def rows(text: str) -> Iterator[Row]:
     """A line that begins with a number is a row. Those that state bounds before the sizes are left out."""
+    if max(text.count("\n"), text.count("\r")) > MOST_LINES:
+        raise InputError(f"the file is past the limit of {MOST_LINES:,} lines. Plan it in parts.")
     heading, begun = "", False
     for number, line in enumerate(lines(text), start=1):
+        if len(line) > LONGEST_LINE:
+            raise Misfit(number, f"it is past the limit of {LONGEST_LINE:,} characters. Give a job a line.")
         words = line.partition("#")[0].split()
         if not words or not (NUMBER.fullmatch(words[0]) if begun else is_numbers(line)):
             heading = line.strip().lower() or heading
