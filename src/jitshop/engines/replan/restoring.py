@@ -26,8 +26,11 @@ def restore(shop: Shop, plan: Plan, previous: Plan) -> Plan:
     if not moved.any():
         return plan
     homes = keepable(shop, previous)
+    all_might_return = _cost_at_home(shop, homes) <= plan_cost(shop, plan)
+    if all_might_return and (homes.option != UNPLACED).all():
+        return homes
     restoring = _Restoring(shop, plan, homes)
-    if _cost_at_home(shop, homes) <= plan_cost(shop, plan):
+    if all_might_return:
         restoring.send_all_home()
     restoring.send_groups_home(WORK - min(len(moved), WORK) // 2)
     return restoring.draft.plan()
@@ -156,7 +159,7 @@ class _Restoring:
 
     def _cost(self, jobs: Iterable[int]) -> int:
         if self.makespan is not None:
-            return max(self.makespan, *map(self.draft.finish, jobs))
+            return max([self.makespan, *map(self.draft.finish, jobs)])
         return sum(self.draft.cost(job, self.draft.finish(job)) for job in jobs)
 
     def _is_home(self, operation: int) -> bool:
