@@ -58,9 +58,8 @@ class Gantt:
         )
         self._boxes(closed, 1, "Closed", facecolor=layout.CLOSED_COLOUR, zorder=0)
         ends = list(accumulate(len(names) for names in groups.values()))
-        self.ax.hlines(
-            [end - 0.5 for end in ends[:-1]], *map(self.x, self.timeline.shown), RULE_COLOUR, lw=0.6
-        )
+        for end in ends[:-1]:
+            self.ax.axhline(end - 0.5, color=RULE_COLOUR, linewidth=0.6)
         self._frame(list(rows))
         if len(rows) <= MOST_ROW_NAMES and any(names != [stage] for stage, names in groups.items()):
             side = self.ax.secondary_yaxis("right")
@@ -87,10 +86,20 @@ class Gantt:
                 if job.due is not None and job.due_from is not None and job.due_from < job.due
             )
             self._boxes(windows, 0.94, "Due window", facecolor=layout.WINDOW_COLOUR, zorder=0.5)
+            self._miss_lines()
             self._marks("Due", [job.due for job in self.jobs], 2.6, marker="|", color=DUE_COLOUR, mew=1.5)
         self._marks("Deadline", [job.deadline for job in self.jobs], 1.3, marker="x", color=layout.INK)
         self._marks("Finish", finishes, marker="D", color=layout.INK, mec="white", mew=0.5)
         self._frame(list(rows))
+
+    def _miss_lines(self) -> None:
+        lines, fills = [], []
+        for row, job in enumerate(self.jobs):
+            outcome, finish = self.timeline.outcomes[job.name], self.timeline.routes[job.name][-1].end
+            if (state := state_of(job, outcome)) in ("early", "late"):
+                lines.append((finish - outcome.tardiness, finish + outcome.earliness, row + 0.44))
+                fills.append(layout.STATE_COLOURS[state].fill)
+        self._boxes(lines, 0.07, facecolor=fills)
 
     def _bars(self, bars: Sequence[layout.Bar], rows: Sequence[int], texts: Sequence[str]) -> None:
         colours = self._job_colours()

@@ -14,7 +14,7 @@ class Explanation:
     """`str()` gives all of it as text."""
 
     summary: str
-    """The cost, how far from optimal it can be, and the jobs on time, early and late; or why there is no plan."""
+    """The cost, the gap and the jobs on time, early and late; or why there is no plan."""
     bottleneck: str | None
     """None if there is no plan, or if it costs nothing."""
     jobs: Mapping[str, JobExplanation]

@@ -10,6 +10,7 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.text import Text
 
 LABEL_POINTS = 7.5
+POINTS_PER_INCH = 72
 FEWEST_LETTERS = 3
 
 
@@ -67,7 +68,7 @@ class BarLabels(Artist):
         text = Text(ha="center", va="center_baseline", fontsize=LABEL_POINTS, **self._style)
         text.set(figure=self.figure, transform=self.axes.transData)
         (left, right), (low, high) = sorted(self.axes.get_xlim()), sorted(self.axes.get_ylim())
-        box, letter = self.axes.bbox, float(renderer.points_to_pixels(LABEL_POINTS))
+        box, letter = self.axes.bbox, LABEL_POINTS / POINTS_PER_INCH * self.axes.figure.dpi
         if box.height / (high - low) < 1.3 * letter:
             return
         for label in self._labels:

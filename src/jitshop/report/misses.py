@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from jitshop.model.checker import JobOutcome
 from jitshop.model.clock import Clock
 from jitshop.model.errors import quoted
 from jitshop.model.numbers import Number, tidy
 from jitshop.model.parts import Job
 from jitshop.report.alone import Unavoidable, unavoidable_earliness, unavoidable_tardiness
-from jitshop.report.timeline import Timeline
+from jitshop.report.timeline import Timeline, state_of
 from jitshop.report.waits import Wait, obstacles_of_early_job, waits_of_late_job
 from jitshop.report.words import amount, length, listed
 
@@ -30,10 +31,12 @@ class JobExplanation:
     exact: bool
     waits: tuple[Wait, ...]
     """What a late job waited for, or what an early job's last machine does until the due date."""
-    _sentences: tuple[str, ...] = field(repr=False)
+    why: str
+    """The sentences that follow the one on the size and cost of the miss."""
+    _opening: str = field(repr=False)
 
     def __str__(self) -> str:
-        return " ".join(self._sentences)
+        return f"{self._opening} {self.why}".rstrip()
 
 
 class Misses(Mapping[str, JobExplanation]):
@@ -42,7 +45,7 @@ class Misses(Mapping[str, JobExplanation]):
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
         outcomes = timeline.result.jobs if timeline.problem.objective != "makespan" else ()
-        missed = [each for each in outcomes if each.earliness or each.tardiness]
+        missed = [each for each in outcomes if state_of(timeline.jobs[each.name], each) in ("early", "late")]
         missed.sort(key=lambda each: (each.cost, each.earliness + each.tardiness), reverse=True)
         self._outcomes = {each.name: each for each in missed}
         self._steps = min(MOST_STEPS, max(FEWEST_STEPS, SEARCH_STEPS // max(1, len(missed))))
@@ -76,12 +79,23 @@ class Misses(Mapping[str, JobExplanation]):
             alone = unavoidable_earliness(timeline, job, job.due_from, job.due)
             waits = obstacles_of_early_job(timeline, job, job.due)
             why = [_early_alone(timeline, outcome.earliness, alone), *_held_early(timeline, job, waits)]
-        miss = f"{length(clock, outcome.tardiness or outcome.earliness)} {'late' if outcome.tardiness else 'early'}"
-        opening = f"Job {quoted(name)} is {miss}, which costs {amount(outcome.cost) if outcome.cost else 'nothing'}."
-        sentences = (opening, *filter(None, why))
+        opening = _opening(clock, outcome)
         return JobExplanation(
-            name, outcome.earliness, outcome.tardiness, tidy(alone.length), alone.exact, waits, sentences
+            name,
+            outcome.earliness,
+            outcome.tardiness,
+            tidy(alone.length),
+            alone.exact,
+            waits,
+            " ".join(filter(None, why)),
+            opening,
         )
+
+
+def _opening(clock: Clock, outcome: JobOutcome) -> str:
+    miss, side = (outcome.tardiness, "late") if outcome.tardiness else (outcome.earliness, "early")
+    cost = amount(outcome.cost) if outcome.cost else "nothing"
+    return f"Job {quoted(outcome.name)} is {length(clock, miss)} {side}, which costs {cost}."
 
 
 def _unavoidable(timeline: Timeline, miss: Number, alone: Unavoidable) -> str:
@@ -119,7 +133,7 @@ def _waited(clock: Clock, waits: Sequence[Wait]) -> str:
         (total("fixed"), "for its fixed start"),
         (total("replan"), "until the replan"),
         (total("short_gaps"), "through gaps too short for it"),
-        (total("free"), "while its next machine was free"),
+        (total("free"), "although its next machine was free"),
     ]
     parts += sorted((part for part in others if part[0]), reverse=True)
     return f"It waited {listed([f'{length(clock, time)} {what}' for time, what in parts])}." if parts else ""

@@ -165,4 +165,6 @@ def _changes(result: Result) -> list[tuple[str, str, str, str]]:
 
 
 def _place(clock: Clock, assignment: Assignment | None) -> str | None:
-    return assignment and f"{assignment.machine}, {layout.moment_text(clock, clock.number(assignment.start))}"
+    if assignment is None:
+        return None
+    return f"{assignment.machine}, {layout.moment_text(clock, clock.number(assignment.start))}"

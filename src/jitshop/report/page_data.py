@@ -66,10 +66,10 @@ def _job(timeline: Timeline, job: Job, misses: Mapping[str, JobExplanation]) -> 
         "dueFrom": _float(job.due_from),
         "due": _float(job.due),
         "dueText": layout.due_text(clock, job),
-        "miss": float(outcome.tardiness - outcome.earliness),
+        "miss": float(outcome.tardiness - outcome.earliness) if job.name in misses else 0,
         "cost": float(outcome.cost),
         "costText": amount(outcome.cost),
-        "why": str(misses[job.name]) if job.name in misses else "",
+        "why": misses[job.name].why if job.name in misses else "",
     }
 
 

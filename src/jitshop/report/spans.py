@@ -32,13 +32,14 @@ class Spans:
     def total(self, begin: Number, end: Number) -> Number:
         return self.total_before(end) - self.total_before(begin)
 
-    def longest_gap(self, begin: Number, end: Number) -> Number:
-        """The longest stretch of ``[begin, end)`` that no span covers."""
-        at = self.touching(begin, end)
-        if at.start >= at.stop:
-            return end - begin
-        edges = (0, self._begins[at.start] - begin, end - self._ends[at.stop - 1])
-        return max(*edges, max(self._gaps[at.start : at.stop - 1], default=0))
+    def first_gap(self, begin: Number, length: Number) -> Number:
+        """The first moment, from `begin` on, after which no span covers the next `length` of time."""
+        index = bisect_right(self._ends, begin)
+        if index == len(self.spans) or self._begins[index] - begin >= length:
+            return begin
+        while index < len(self._gaps) and self._gaps[index] < length:
+            index = self._next_longer[index]
+        return self._ends[index]
 
     def forwards(self, moment: Number) -> Iterator[Span]:
         """The spans that end after the moment."""
@@ -52,6 +53,17 @@ class Spans:
     @cached_property
     def _gaps(self) -> list[Number]:
         return [begin - end for begin, end in zip(self._begins[1:], self._ends, strict=False)]
+
+    @cached_property
+    def _next_longer(self) -> list[int]:
+        """For each gap, the next that is longer. The endless one after the last span is longest."""
+        following = [len(self._gaps)] * len(self._gaps)
+        unmatched: list[int] = []
+        for index, gap in enumerate(self._gaps):
+            while unmatched and self._gaps[unmatched[-1]] < gap:
+                following[unmatched.pop()] = index
+            unmatched.append(index)
+        return following
 
 
 def earliest_fit(closed: Spans, ready: Number, duration: Number, pausable: bool) -> Span:

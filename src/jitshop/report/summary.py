@@ -79,14 +79,14 @@ def bottleneck(timeline: Timeline) -> str | None:
     machine = bottleneck_machine(timeline)
     if machine is None:
         return None
-    works = f"works {float(timeline.loads[machine].share):.0%} of its open time"
+    load = f"{float(timeline.loads[machine].share):.0%}"
     if prices := _prices(timeline):
         share = prices[machine] / sum(prices.values())
         return (
             f"The bottleneck is {quoted(machine)}: its time is the scarcest, with {share:.0%} of the worth "
-            f"that the lower bound puts on all machines' time. It {works}."
+            f"that the lower bound puts on all machines' time. It works {load} of its open time."
         )
-    return f"Judged by load, the bottleneck is {quoted(machine)}: it {works}, and no machine works more."
+    return f"Judged by load, the bottleneck is {quoted(machine)}: it works {load} of its open time."
 
 
 def _prices(timeline: Timeline) -> dict[str, float]:

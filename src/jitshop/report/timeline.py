@@ -18,9 +18,12 @@ State = Literal["on time", "early", "late", "no due date"]
 
 
 def state_of(job: Job, outcome: JobOutcome) -> State:
+    """A job with no earliness weight is wanted by its due date, so sooner is on time."""
     if job.due is None:
         return "no due date"
-    return "late" if outcome.tardiness else "early" if outcome.earliness else "on time"
+    if outcome.tardiness:
+        return "late"
+    return "early" if outcome.earliness and job.earliness_weight else "on time"
 
 
 class Load(NamedTuple):
@@ -92,7 +95,7 @@ class Timeline:
         """What charts show: the work, and as much around it as holds nearby releases and due dates."""
         marks = [mark for job in self.jobs.values() for mark in (job.release, job.due) if mark is not None]
         span = self.end - self.begin
-        near, far, margin = Fraction(span, 4), Fraction(span, 2), Fraction(span, 100)
+        near, far, margin = Fraction(span, 4), Fraction(span, 2), Fraction(span, 80)
         before = [mark for mark in marks if self.begin - near <= mark < self.begin]
         after = [mark for mark in marks if self.end < mark <= self.end + far]
         now = [] if self.now is None or self.now < self.begin - span else [min(self.now, self.end + far)]
@@ -103,7 +106,9 @@ class Timeline:
         calendars = set(self.problem.calendars.values())
         if all(calendar.always_open for calendar in calendars):
             return dict.fromkeys(calendars, Spans(()))
-        dues = (job.due or 0 for name, job in self.jobs.items() if self.outcomes[name].earliness)
+        dues = (
+            job.due or 0 for name, job in self.jobs.items() if state_of(job, self.outcomes[name]) == "early"
+        )
         # Whole numbers at both ends keep the sums over the spans out of slow fractions.
         begin, end = min(0, self.shown[0]) // 1, max([self.shown[1], *dues]) // 1 + 1
         return {calendar: Spans(calendar.closed_between(begin, end)) for calendar in calendars}

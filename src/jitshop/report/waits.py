@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
+from jitshop.model.calendar import Span
 from jitshop.model.numbers import Number, tidy
 from jitshop.model.parts import Job, Operation
 from jitshop.model.schedule import Slot
-from jitshop.report.spans import latest_fit
+from jitshop.report.spans import Spans, earliest_fit, latest_fit
 from jitshop.report.timeline import Timeline, Track
 
 Cause = Literal["busy", "closed", "short_gaps", "free", "fixed", "replan"]
@@ -22,28 +23,42 @@ class Wait(NamedTuple):
 
 
 def waits_of_late_job(timeline: Timeline, job: Job, due: Number) -> tuple[Wait, ...]:
-    """All its time without work, from when it began or would have had to begin, longest first."""
-    route = timeline.routes[job.name]
+    """All its time without work, from when it began or would have had to begin, longest first.
+
+    A just-in-time plan holds a job's first steps back until a later step gets its machine. So each step
+    but the last counts as done at its first chance, which puts the wait on the machine that causes it.
+    """
     operations = {operation.stage: operation for operation in job.operations}
-    ready = due
-    for slot in reversed(route):
-        operation, closed = operations[slot.stage], timeline.tracks[slot.machine].closed
-        ready, _ = latest_fit(closed, ready, operation.durations[slot.machine], operation.pausable)
-    ready = max(job.release, min(ready, route[0].start))
+    route = [(operations[slot.stage], slot) for slot in timeline.routes[job.name]]
+    last_on_machine = {slot.machine: slot for _, slot in route}
+    ready = max(job.release, min(_latest_start(timeline, route, due), route[0][1].start))
     waits: list[Wait] = []
-    for slot in route:
-        operation, track = operations[slot.stage], timeline.tracks[slot.machine]
-        if timeline.now is not None and ready < timeline.now <= slot.start:
-            waits.append(Wait("replan", slot.machine, timeline.now - ready))
+    for operation, slot in route:
+        machine, track, (start, end) = slot.machine, timeline.tracks[slot.machine], slot[3:]
+        if timeline.now is not None and ready < timeline.now <= start:
+            waits.append(Wait("replan", machine, timeline.now - ready))
             ready = timeline.now
         if operation.fixed:
-            waits.append(Wait("fixed", slot.machine, slot.start - ready))
-        elif ready < slot.start:
-            idle: Cause = "free" if _could_start_sooner(track, operation, slot, ready) else "short_gaps"
-            waits += _machine_time(track, slot.machine, ready, slot.start, idle)
-        waits.append(Wait("closed", slot.machine, track.closed.total(slot.start, slot.end)))
-        ready = slot.end
+            waits.append(Wait("fixed", machine, start - ready))
+        elif ready < start:
+            chance = _first_chance(track, operation, slot, ready)
+            waits += _machine_time(track, machine, ready, chance[0], "short_gaps")
+            # A job that comes back to a machine would otherwise seem to wait there for itself.
+            if slot is last_on_machine[machine] and slot is not route[-1][1]:
+                start, end = chance
+            waits += _machine_time(track, machine, chance[0], start, "free")
+        waits.append(Wait("closed", machine, track.closed.total(start, end)))
+        ready = end
     return _totals(waits)
+
+
+def _latest_start(timeline: Timeline, route: list[tuple[Operation, Slot]], due: Number) -> Number:
+    """When the job would have had to begin, to take this route without waiting for any other."""
+    moment = due
+    for operation, slot in reversed(route):
+        closed = timeline.tracks[slot.machine].closed
+        moment, _ = latest_fit(closed, moment, operation.durations[slot.machine], operation.pausable)
+    return moment
 
 
 def obstacles_of_early_job(timeline: Timeline, job: Job, due: Number) -> tuple[Wait, ...]:
@@ -54,6 +69,8 @@ def obstacles_of_early_job(timeline: Timeline, job: Job, due: Number) -> tuple[W
 
 
 def _machine_time(track: Track, machine: str, begin: Number, end: Number, idle: Cause) -> Iterator[Wait]:
+    if begin == end:
+        return
     since, until = track.open_time(begin), track.open_time(end)
     busy = track.work.total(since, until)
     yield Wait("busy", machine, busy, tuple(track.job_names[track.work.touching(since, until)]))
@@ -61,15 +78,23 @@ def _machine_time(track: Track, machine: str, begin: Number, end: Number, idle: 
     yield Wait(idle, machine, until - since - busy)
 
 
-def _could_start_sooner(track: Track, operation: Operation, slot: Slot, ready: Number) -> bool:
-    """Whether the operation fits somewhere sooner on its machine, with nothing else moved."""
+def _first_chance(track: Track, operation: Operation, slot: Slot, ready: Number) -> Span:
+    """The earliest start and end of the operation on its machine, with all other work left in place."""
     duration = operation.durations[slot.machine]
-    taken, begin, end = track.blocked, ready, slot.start
-    if operation.pausable:
-        taken, begin, end = track.work, track.open_time(begin), track.open_time(end)
-    at = taken.touching(begin, end)
-    is_free_just_before = at.start >= at.stop or taken.spans[at.stop - 1][1] < end
-    return is_free_just_before or taken.longest_gap(begin, end) >= duration
+    if not operation.pausable:
+        start = _first_room(track.blocked, ready, slot.start, duration)
+        return start, start + duration
+    since = track.open_time(ready)
+    delay = _first_room(track.work, since, track.open_time(slot.start), duration) - since
+    _, start = earliest_fit(track.closed, ready, delay, pausable=True)
+    return earliest_fit(track.closed, start, duration, pausable=True)
+
+
+def _first_room(taken: Spans, ready: Number, own_start: Number, duration: Number) -> Number:
+    """The operation's own place is among the taken ones, and it can slide into any gap just before that."""
+    before = taken.touching(ready, own_start)
+    slid = taken.spans[before.stop - 1][1] if before.start < before.stop else ready
+    return min(own_start, slid, taken.first_gap(ready, duration))
 
 
 def _totals(waits: Iterable[Wait]) -> tuple[Wait, ...]:

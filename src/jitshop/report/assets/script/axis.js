@@ -10,7 +10,7 @@ function axisTicks(width) {
     return { fine: times.map((time) => [time, numberText(time)]), coarse: [] };
   }
   const [from, to] = [toDate(view.from), toDate(view.to)];
-  const dates = d3.scaleUtc([from, to], [0, 1]).ticks(Math.max(2, width / 62));
+  const dates = d3.scaleUtc([from, to], [0, 1]).ticks(Math.max(2, width / 70));
   const step = dates.length > 1 ? (dates.at(-1) - dates[0]) / (dates.length - 1) : to - from;
   const [fineText, period, coarseTexts] =
     step < DAY
@@ -31,9 +31,9 @@ function axisTicks(width) {
 
 function paintGrid({ pen, x, height }, ticks) {
   pen.fillStyle = "#17212b12";
-  for (const [time] of ticks.fine) pen.fillRect(Math.round(x(time)), AXIS_HEIGHT, 1, height);
+  for (const [time] of ticks.fine) pen.fillRect(Math.round(x(time)), AXIS_HEIGHT, 1, height - AXIS_HEIGHT);
   pen.fillStyle = "#17212b26";
-  for (const { from } of ticks.coarse) pen.fillRect(Math.round(x(from)), AXIS_HEIGHT, 1, height);
+  for (const { from } of ticks.coarse) pen.fillRect(Math.round(x(from)), AXIS_HEIGHT, 1, height - AXIS_HEIGHT);
 }
 
 function paintAxis({ pen, x, left, width }, ticks) {
@@ -42,11 +42,14 @@ function paintAxis({ pen, x, left, width }, ticks) {
   pen.fillStyle = MUTED;
   pen.font = font(11);
   if (!hasDates) pen.fillText(shortened(pen, data.unit ?? "time", left - 16), 0, AXIS_HEIGHT - 11);
+  let free = left - 8;
   for (const [time, text] of ticks.fine) {
     // A day or month is named from where it begins; a moment is named around its tick.
     const textWidth = pen.measureText(text).width;
     const at = ticks.namesPeriods ? x(time) + 4 : x(time) - textWidth / 2;
-    if (at >= left - 8 && at + textWidth <= width) pen.fillText(text, at, AXIS_HEIGHT - 11);
+    if (at < free || at + textWidth > width) continue;
+    pen.fillText(text, at, AXIS_HEIGHT - 11);
+    free = at + textWidth + 4;
   }
   pen.fillStyle = "#aab3bd";
   pen.fillRect(0, AXIS_HEIGHT - 1, width, 1);

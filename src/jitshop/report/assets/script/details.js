@@ -41,7 +41,8 @@ function showFollowed() {
     `Released ${momentText(job.release)}.`,
     job.dueText && `Due ${job.dueText}.`,
     job.deadline !== null && `Deadline ${momentText(job.deadline)}.`,
-    `Finishes ${momentText(job.finish)}${job.state === "on time" ? ", on time" : ""}.`,
+    `Finishes ${momentText(job.finish)}${job.dueText ? `, ${outcomeText(job)}` : ""}.`,
+    job.cost && `That costs ${job.costText}.`,
     job.why,
   ];
   panel.querySelector("h2").textContent = job.name;
@@ -60,8 +61,7 @@ function legendKey(label, paint) {
 function boxKey(label, fill, marks = {}) {
   return legendKey(label, (frame) => {
     frame.pen.fillStyle = fill;
-    frame.pen.fillRect(0, 1, 18, 12);
-    paintMarks(frame, marks, { fill }, [0, 1, 18, 12]);
+    paintMarkedBar(frame, marks, [0, 1, 18, 12]);
   });
 }
 

@@ -33,6 +33,11 @@ class Gantt {
     const last = Math.ceil((scrolled + height - AXIS_HEIGHT) / this.rowHeight);
     const rows = this.rows.slice(first, last).map((row, offset) => [row, top(first + offset), first + offset]);
     const ticks = axisTicks(width - left);
+    // A printer may replay the strokes and not the pixels, and then the canvas's edge does not clip them.
+    pen.save();
+    pen.beginPath();
+    pen.rect(0, 0, width, height);
+    pen.clip();
     this.paintBackground(frame, rows);
     paintGrid(frame, ticks);
     this.paintRows(frame, rows);
@@ -42,6 +47,7 @@ class Gantt {
     this.paintNames(frame, rows);
     paintAxis(frame, ticks);
     paintNow(frame);
+    pen.restore();
   }
 
   paintPointed(frame) {

@@ -3,7 +3,7 @@
 const MUTED = "#56626e";
 const WINDOW_EDGE = "#11704f";
 const MISS_COLOURS = { late: colours.states.late.fill, early: "#856500" };
-const DIMMED = 0.2;
+const DIMMED = 0.25;
 const font = (size, weight = 400) => `${weight} ${size}px -apple-system, "Segoe UI", Roboto, Arial, sans-serif`;
 const firstEndingAfter = d3.bisector((operation) => operation.end).right;
 const firstSpanEndingAfter = d3.bisector((span) => span[1]).right;
@@ -61,28 +61,29 @@ function paintBars(frame, row, top, height, labelOf) {
     painted = begin + shown;
     pen.globalAlpha = dimmed ? DIMMED : 1;
     if (fill !== colour.fill) pen.fillStyle = fill = colour.fill;
-    pen.fillRect(begin, top, shown, height);
     if (operation.marks && width > 2) {
-      paintMarks(frame, operation.marks, colour, [begin, top, shown, height]);
+      paintMarkedBar(frame, operation.marks, [begin, top, shown, height]);
       fill = null;
-    }
+    } else pen.fillRect(begin, top, shown, height);
     if (width > 12) {
-      paintLabel(frame, operation, labelOf(operation), colour.ink, top, height);
+      paintLabel(frame, operation, labelOf(operation), dimmed ? colours.ink : colour.ink, top, height);
       fill = null;
     }
   }
   pen.globalAlpha = 1;
 }
 
-function paintMarks(frame, { pauses = [], fixed, changed }, colour, [left, top, width, height]) {
+// In the pen's present colour. A pause is a thin line between the stretches of work.
+function paintMarkedBar(frame, { pauses = [], fixed, changed }, [left, top, width, height]) {
   const { pen } = frame;
+  let edge = left;
   for (const pause of pauses) {
     const [begin, length] = pixels(frame, ...pause);
-    pen.fillStyle = colours.closed;
-    pen.fillRect(begin, top, length, height);
-    pen.fillStyle = colour.fill;
+    pen.fillRect(edge, top, begin - edge, height);
     pen.fillRect(begin, top + height / 2 - 1.5, length, 3);
+    edge = begin + length;
   }
+  pen.fillRect(edge, top, Math.max(0.5, left + width - edge), height);
   if (fixed) outline(pen, [left + 1, top + 1, Math.max(0, width - 2), height - 2], 2);
   if (changed) {
     const size = Math.min(8, width);
@@ -159,7 +160,7 @@ function paintNow({ pen, x, height, width }) {
   const at = x(data.now);
   const flag = Math.min(at, width - 30);
   pen.fillStyle = colours.ink;
-  pen.fillRect(at - 1, AXIS_HEIGHT - 16, 2, height);
+  pen.fillRect(at - 1, AXIS_HEIGHT - 16, 2, height - AXIS_HEIGHT + 16);
   pen.fillRect(flag, AXIS_HEIGHT - 18, 30, 15);
   pen.fillStyle = "#fff";
   pen.font = font(11, 600);

@@ -1,0 +1,222 @@
+"""The page in real Chromium. The `show` fixture also fails on any console error or network request."""
+
+import pytest
+from support.charts import Chart, settle
+from support.plans import FORMULA, MARKUP, long_plan, workshop
+
+from jitshop import Assignment, Progress, Result
+from jitshop.model.result import Change
+from jitshop.report.layout import CLOSED_COLOUR, INK, STATE_COLOURS, WINDOW_COLOUR
+
+MARKUP_BARS = [("Oven", 18, 28), ("Saw 1", 8, 17)]
+# Door's baking is in two pieces, around the closed time.
+DOOR_BARS = [("Oven", 6, 12), ("Oven", 16, 18), ("Saw 1", 0, 6)]
+ALL_BARS = sorted([*MARKUP_BARS, *DOOR_BARS, ("Saw 2", 12, 20)])
+
+
+def table_names(page):
+    settle(page)
+    return page.locator("#table tbody button").all_text_contents()
+
+
+def length(span):
+    return span[1] - span[0]
+
+
+def test_the_bars_equal_the_plan(show):
+    page = show(workshop())
+    machines, jobs = Chart(page, "machines"), Chart(page, "jobs")
+    assert machines.bars == ALL_BARS
+    assert machines.boxes(STATE_COLOURS["late"].fill) == MARKUP_BARS
+    assert machines.boxes(CLOSED_COLOUR) == [("Oven", 12, 16)]
+    assert [machines.place(box) for box in machines.drawn["outlines"]] == [("Saw 2", 12, 20)]
+    assert [each["text"] for each in machines.names] == ["Cut", "Saw 1", "Saw 2", "Bake", "Oven"]
+    expected = [(job, *bar[1:]) for job, bars in (("Door", DOOR_BARS), (MARKUP, MARKUP_BARS)) for bar in bars]
+    assert jobs.bars == sorted([*expected, (FORMULA, 12, 20)])
+    assert (FORMULA, 25, 27) in jobs.boxes(WINDOW_COLOUR)
+
+
+def test_figures_loads_history_and_explanations(show):
+    history = (Progress(0.0, None, 0), Progress(0.1, 30, 0), Progress(0.5, 17, 12))
+    page = show(workshop(lower_bound=12, history=history, run_time=1.0))
+    assert page.locator(".figures .value").all_text_contents() == ["17", "29.5% at most", "1", "1", "1"]
+    assert page.inner_text("#loads .bottleneck").split() == ["Oven", "75%", "18", "of", "24"]
+    assert 'for "Oven" (busy with "Door")' in page.inner_text("#table tbody tr")
+    # Heights grow downwards: the best plan ends above the bound.
+    best, bound = (page.locator(f"#history path.{line}").bounding_box() for line in ("best", "bound"))
+    assert best["height"] / bound["height"] == pytest.approx((30 - 17) / 12, rel=0.1)
+    assert best["y"] + best["height"] < bound["y"]
+
+
+def test_names_appear_as_typed(show):
+    page = show(workshop(notices=(MARKUP,)))
+    assert {MARKUP, FORMULA} <= set(Chart(page, "machines").texts) & set(Chart(page, "jobs").texts)
+    assert table_names(page) == [MARKUP, FORMULA, "Door"]
+    page.click("#table tbody button")
+    settle(page)
+    assert page.inner_text("#followed h2") == page.inner_text("#notices li") == MARKUP
+    assert page.locator("b").count() == 0
+
+
+def test_real_dates_ignore_the_readers_time_zone(show):
+    page = show(workshop(start="2027-05-03T08:00", time_unit="hours"))
+    assert {"Mon 3 May 2027", "Tue 4 May 2027", "12:00"} <= set(Chart(page, "machines").texts)
+    assert "Tue 4 May 08:00\tTue 4 May 12:00\t4 hours late" in page.inner_text("#table tbody tr")
+
+
+def test_hover_tells_and_a_click_follows_the_job(show):
+    page = show(workshop())
+    page.mouse.move(*Chart(page, "machines").point("Oven", 9))
+    assert page.inner_text("#tip").splitlines() == [
+        "Door",
+        "Bake on Oven",
+        "6 to 18 (8)",
+        "Paused for 4 while closed",
+        "Due 18: on time",
+    ]
+    page.mouse.click(*Chart(page, "machines").point("Saw 1", 10))
+    assert Chart(page, "machines").bars == MARKUP_BARS
+    assert page.locator("#followed li div:first-child").all_text_contents() == [
+        "Cut on Saw 1",
+        "Bake on Oven",
+    ]
+    page.mouse.click(*Chart(page, "machines").point("Saw 2", 3))
+    assert Chart(page, "machines").bars == ALL_BARS
+    assert page.is_hidden("#followed")
+
+
+def test_zoom_and_pan_move_both_charts(show):
+    page = show(workshop())
+    whole, (x, y) = Chart(page, "machines").shown, Chart(page, "machines").point("Saw 1", 10)
+    page.mouse.move(x, y)
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -100)
+    page.keyboard.up("Control")
+    page.wait_for_timeout(200)
+    zoomed = Chart(page, "machines")
+    assert length(zoomed.shown) < 0.8 * length(whole)
+    assert zoomed.point("Saw 1", 10)[0] == pytest.approx(x, abs=2)
+    page.mouse.down()
+    page.mouse.move(x - 100, y, steps=2)
+    page.mouse.up()
+    assert Chart(page, "jobs").point("Door", 10)[0] == pytest.approx(x - 100, abs=2)
+    assert page.is_hidden("#followed")
+    page.click("#zoom-all")
+    page.click("#zoom-in")
+    assert length(Chart(page, "jobs").shown) == pytest.approx(length(whole) / 2)
+
+
+def test_fingers_pinch_and_swipe(show):
+    page = show(workshop())
+    whole, (x, y) = Chart(page, "machines").shown, Chart(page, "machines").point("Saw 2", 14)
+    session = page.context.new_cdp_session(page)
+
+    def gesture(*steps):
+        for index, offsets in enumerate([*steps, ()]):
+            kind = "touchEnd" if not offsets else "touchMove" if index else "touchStart"
+            points = [{"x": x + offset, "y": y, "id": finger} for finger, offset in enumerate(offsets)]
+            session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+            settle(page)
+
+    gesture((-50, 50), (-80, 80), (-100, 100))
+    assert length(Chart(page, "machines").shown) == pytest.approx(length(whole) / 2, rel=0.05)
+    before = Chart(page, "machines").point("Saw 2", 14)[0]
+    gesture((0,), (-50,), (-100,))
+    assert Chart(page, "machines").point("Saw 2", 14)[0] == pytest.approx(before - 100, abs=3)
+
+
+def test_search_filter_and_colours(show):
+    page = show(workshop())
+    page.fill("#search", "doo")
+    assert (table_names(page), Chart(page, "machines").bars) == (["Door"], DOOR_BARS)
+    assert page.inner_text("#found") == "1 of 3 jobs"
+    page.fill("#search", "saw 2")
+    assert table_names(page) == [FORMULA]
+    page.fill("#search", "nothing like it")
+    assert (table_names(page), Chart(page, "jobs").names) == ([], [])
+    page.fill("#search", "")
+    page.select_option("#state", "late")
+    assert (table_names(page), Chart(page, "machines").bars) == ([MARKUP], MARKUP_BARS)
+    page.select_option("#colour", "stage")
+    assert Chart(page, "machines").boxes(STATE_COLOURS["late"].fill) == []
+    assert page.locator("#machines .legend li").all_text_contents()[:2] == ["Cut", "Bake"]
+
+
+def test_the_table_sorts(show):
+    page = show(workshop())
+    page.click("#table th >> text=Finish")
+    assert table_names(page) == ["Door", FORMULA, MARKUP]
+    page.click("#table th >> text=Finish")
+    assert table_names(page) == [MARKUP, FORMULA, "Door"]
+    assert page.inner_text("[aria-sort=descending]") == "Finish"
+
+
+def test_the_keyboard_alone_is_enough(show):
+    page = show(workshop())
+    whole = Chart(page, "machines").shown
+    page.keyboard.press("/")
+    for key in ["Tab"] * 6 + ["ArrowRight", "ArrowRight"]:
+        page.keyboard.press(key)
+    assert page.inner_text("#tip").splitlines()[:2] == [MARKUP, "Cut on Saw 1"]
+    page.keyboard.press("Enter")
+    assert Chart(page, "machines").bars == MARKUP_BARS
+    page.keyboard.press("ArrowDown")
+    assert page.inner_text("#tip").startswith(FORMULA)
+    page.keyboard.press("Escape")
+    assert Chart(page, "machines").bars == ALL_BARS
+    page.keyboard.press("+")
+    zoomed = Chart(page, "machines").shown
+    page.keyboard.press("Shift+ArrowRight")
+    assert Chart(page, "machines").shown[0] == pytest.approx(zoomed[0] + length(whole) / 10)
+    page.keyboard.press("0")
+    assert Chart(page, "machines").shown == pytest.approx(whole)
+
+
+def test_a_long_plan_scrolls_to_a_found_job_and_prints_on_several_sheets(show):
+    page = show(long_plan(300))
+    assert len(table_names(page)) == 50
+    page.click("#table .more button")
+    assert len(table_names(page)) == 300
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("#jobs .sheets canvas").count() == 8
+    assert "The first 208 of 300 rows" in page.text_content("#jobs .sheets p")
+    page.click("#table tbody >> text=J299")
+    assert [bar[:2] for bar in Chart(page, "jobs").bars] == [("J299", 598)]
+
+
+def test_a_narrow_screen_and_print(show):
+    page = show(workshop(), width=360)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert Chart(page, "machines").bars == ALL_BARS
+    assert page.pdf().startswith(b"%PDF")
+    page.emulate_media(media="print")
+    is_clean = page.is_hidden(".toolbar") and page.is_visible("#machines .sheets canvas")
+    page.emulate_media(media="null")
+    assert is_clean
+
+
+def test_a_replan_shows_now_and_what_moved(show):
+    change = Change(
+        MARKUP, "Cut", Assignment(MARKUP, "Cut", "Saw 1", 7), Assignment(MARKUP, "Cut", "Saw 1", 8)
+    )
+    page = show(workshop(now=7, changes=(change,)))
+    chart = Chart(page, "machines")
+    (line,) = (box for box in chart.drawn["boxes"] if box["fill"] == INK and box["height"] > 50)
+    assert "now" in chart.texts
+    assert page.inner_text("#changes tbody").split("\t") == [MARKUP, "Cut", "Saw 1, 7", "Saw 1, 8"]
+    assert chart.time_at(line["x"] + 1) == pytest.approx(7)
+    page.mouse.move(*chart.point("Saw 1", 10))
+    assert "Moved from Saw 1, 7" in page.inner_text("#tip")
+
+
+def test_makespan_without_a_bound(show):
+    page = show(workshop(objective="makespan"))
+    assert page.locator(".figures .value").all_text_contents() == ["28", "Not known"]
+    assert page.locator("#table th").all_text_contents() == ["Job", "Start", "Finish"]
+    assert Chart(page, "machines").bars == ALL_BARS
+
+
+def test_no_plan_shows_the_reasons(show):
+    page = show(Result(workshop().problem, "infeasible", reasons=(f"{MARKUP} cannot meet its deadline.",)))
+    assert "That is proven" in page.inner_text("#summary h2")
+    assert page.inner_text("#summary li") == f"{MARKUP} cannot meet its deadline."
