@@ -1,0 +1,71 @@
+"""Vector steps on blocks of 32-bit integers. They check no index: callers pad their arrays.
+
+LLVM does not vectorise a running minimum, and leaves a scalar tail on each of the many short loops of a
+job's table. These use its portable vector types, so they compile for every processor.
+"""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+LANES = 16
+_WHOLE = ir.IntType(32)
+_BLOCK = ir.VectorType(_WHOLE, LANES)
+
+
+def _block_at(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [index]), _BLOCK.as_pointer())
+
+
+def _least(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.icmp_signed("<", left, right), left, right)
+
+
+def _shuffled(builder: Any, block: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(block, block, ir.Constant(_BLOCK, lanes))
+
+
+def _lower_to_sum(_: Any, table: Any, target: Any, source: Any, rows: Any, row: Any) -> Any:
+    """``table[target + i] = min(table[target + i], table[source + i] + rows[row + i])`` in each lane."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
+        into = _block_at(context, builder, table, values[0], values[1])
+        before = builder.load(_block_at(context, builder, table, values[0], values[2]), align=4)
+        price = builder.load(_block_at(context, builder, rows, values[3], values[4]), align=4)
+        builder.store(_least(builder, builder.load(into, align=4), builder.add(before, price)), into, align=4)
+
+    return types.void(table, types.intp, types.intp, rows, types.intp), generate
+
+
+def _running_least(_: Any, table: Any, target: Any) -> Any:
+    """Lower each lane to the least of those before it, and of the entry just before the block."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
+        into = _block_at(context, builder, table, *values)
+        block = builder.load(into, align=4)
+        for span in (1 << power for power in range(LANES.bit_length() - 1)):
+            lanes = [lane // span * span - 1 if lane & span else lane for lane in range(LANES)]
+            block = _least(builder, block, _shuffled(builder, block, lanes))
+        before = builder.load(builder.gep(into, [_WHOLE(-1)]), align=4)
+        carried = _shuffled(builder, before, [LANES - 1] * LANES)
+        builder.store(_least(builder, block, carried), into, align=4)
+
+    return types.void(table, types.intp), generate
+
+
+def _set_block(_: Any, table: Any, target: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
+        block = builder.insert_element(ir.Constant(_BLOCK, None), values[2], _WHOLE(0))
+        into = _block_at(context, builder, table, values[0], values[1])
+        builder.store(_shuffled(builder, block, [0] * LANES), into, align=4)
+
+    return types.void(table, types.intp, types.int32), generate
+
+
+lower_to_sum = cast(Callable[..., None], intrinsic(_lower_to_sum))
+running_least = cast(Callable[..., None], intrinsic(_running_least))
+set_block = cast(Callable[..., None], intrinsic(_set_block))
