@@ -119,7 +119,7 @@ class _Attempt:
         return limits
 
     def _job_order(self, limits: Ints) -> list[int]:
-        """By due date or hard limit. Ties go to the least work for the weight; under makespan, to the most."""
+        """By due date or hard limit. Ties go to the least work per weight; under makespan, to the most."""
         shop = self.shop
         work = np.add.reduceat(shop.option_duration[shop.option_first[:-1]], shop.job_first[:-1])
         dates = np.minimum(limits, np.where(shop.tardiness_weight > 0, np.maximum(shop.due, 0), NEVER))

@@ -54,7 +54,7 @@ class _Proofs:
         for operation, (begin, _) in self.fixed_runs.items():
             if self.fixed_start[operation] < draft.release[operation]:
                 release = self._at(draft.release[operation])
-                yield f"Job {self._pinned(operation)}, before its release at {release}. Correct one of the two."
+                yield f"Job {self._pinned(operation)}, before its release at {release}. Correct either."
             elif begin != self.fixed_start[operation]:
                 yield (
                     f"Job {self._pinned(operation)}, and runs into closed time there. "
@@ -128,8 +128,8 @@ class _Proofs:
         facts = [self._pinned(max(held, key=self.fixed_start.__getitem__), with_job=False)] if held else []
         facts += [f"nothing new starts before {self._at(ready)}"] if ready > 0 else []
         return (
-            f"Job {quoted(given.name)} cannot meet its deadline at {self._at(draft.deadline[job])}: even with "
-            f"the shop to itself, it cannot end before {self._at(finish)}"
+            f"Job {quoted(given.name)} cannot meet its deadline at {self._at(draft.deadline[job])}: even "
+            f"with the shop to itself, it cannot end before {self._at(finish)}"
             + (f" ({'; '.join(facts)})" if facts else "")
             + ". Move the deadline, or shorten the work."
         )
@@ -165,9 +165,9 @@ class _Proofs:
             "deadlines and fixed work" if any(self.draft.fixed[each] for each in operations) else "deadlines"
         )
         return (
-            f"The {rules} of {listed(names, 10)} collide on {quoted(problem.machine_names[machine])}: between "
-            f"{self._at(min(windows)[0])} and {self._at(max(end for _, end in windows))} they need it for "
-            f"{needed}, but it is open for {offered}. Move a deadline, or allow another machine."
+            f"The {rules} of {listed(names, 10)} collide on {quoted(problem.machine_names[machine])}: "
+            f"between {self._at(min(windows)[0])} and {self._at(max(end for _, end in windows))} they need "
+            f"it for {needed}, but it is open for {offered}. Move a deadline, or allow another machine."
         )
 
     def _run(self, operation: int, option: int, ready: int) -> tuple[int, int]:

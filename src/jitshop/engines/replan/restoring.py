@@ -1,179 +1,67 @@
-"""Puts operations back in their old places, their homes, wherever that does not raise the cost."""
+"""Puts operations back in their old places wherever that does not raise the cost."""
 
-from bisect import bisect_left, insort
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from jitshop.engines.draft import UNPLACED, Draft, Place
-from jitshop.engines.fitting import fit_around
+from jitshop.engines.draft import UNPLACED
 from jitshop.engines.greedy import keepable
+from jitshop.engines.replan.homing import Homing
 from jitshop.engines.shop import Plan, Shop, job_costs, job_finishes, plan_cost
 
-WORK = 40_000
-"""About how many operations may be looked at. Counting them, not seconds, keeps runs repeatable."""
-CHAINS = (8, 0, 200)
-"""How many operations may follow a group home because they are in its way, in the order of trying."""
-REFITTING_WORK = 5
-"""What an operation of a job that is fitted in anew counts for."""
+WORK = 60_000
+"""How much `Homing.work` a small shop may spend. A large one spends more on setting out, and less here."""
+CHAINS = (0, 4, 200)
+"""How many operations may follow a group because they are in its way, in the order of trying."""
 
 
 def restore(shop: Shop, plan: Plan, previous: Plan) -> Plan:
     """A valid plan that costs no more than `plan`, with as much as can be found standing as in `previous`."""
-    moved = (previous.option != UNPLACED) & (
-        (plan.option != previous.option) | (plan.start != previous.start)
-    )
-    if not moved.any():
+    differs = (plan.option != previous.option) | (plan.start != previous.start)
+    if not (differs & (previous.option != UNPLACED)).any():
         return plan
+    if shop.makespan:
+        shop = _with_common_due_date(shop, plan_cost(shop, plan))
     homes = keepable(shop, previous)
-    all_might_return = _cost_at_home(shop, homes) <= plan_cost(shop, plan)
+    all_might_return = _cost_of_whole_jobs(shop, homes) <= plan_cost(shop, plan)
     if all_might_return and (homes.option != UNPLACED).all():
         return homes
-    restoring = _Restoring(shop, plan, homes)
+    homing = Homing(shop, plan, homes)
     if all_might_return:
-        restoring.send_all_home()
-    restoring.send_groups_home(WORK - min(len(moved), WORK) // 2)
-    return restoring.draft.plan()
+        homing.send(set(homing.away), 0)
+    _send_groups(homing, homing.work + max(WORK - len(plan.start), WORK // 3))
+    return homing.draft.plan()
 
 
-def _cost_at_home(shop: Shop, homes: Plan) -> int:
-    """What the old plan's whole jobs cost."""
-    if shop.makespan:
-        return plan_cost(shop, homes)
-    whole = np.minimum.reduceat(homes.option, shop.job_first[:-1]) != UNPLACED
-    return int(job_costs(shop, job_finishes(shop, homes))[whole].sum())
+def _with_common_due_date(shop: Shop, due: int) -> Shop:
+    """The shop in which a plan costs nothing exactly if its makespan is at most `due`."""
+    return shop._replace(
+        makespan=False, due=np.full_like(shop.due, due), tardiness_weight=np.ones_like(shop.due)
+    )
 
 
-class _Restoring:
-    def __init__(self, shop: Shop, plan: Plan, homes: Plan) -> None:
-        self.draft = draft = Draft(shop, plan)
-        self.home: list[Place] = list(zip(*(column.tolist() for column in homes), strict=True))
-        self.makespan = plan_cost(shop, plan) if shop.makespan else None
-        self.work_left = 0
-        elsewhere = np.flatnonzero((plan.option != homes.option) | (plan.start != homes.start))
-        self.away = set(elsewhere[homes.option[elsewhere] != UNPLACED].tolist())
-        # Homes never overlap, so only these can be in the way on a machine.
-        self.guests: list[list[tuple[int, int]]] = [[] for _ in shop.window_first]
-        for operation in elsewhere[np.argsort(plan.start[elsewhere], kind="stable")].tolist():
-            self.guests[draft.machine[draft.option[operation]]].append((draft.end[operation], operation))
+def _cost_of_whole_jobs(shop: Shop, plan: Plan) -> int:
+    whole = np.minimum.reduceat(plan.option, shop.job_first[:-1]) != UNPLACED
+    return int(job_costs(shop, job_finishes(shop, plan))[whole].sum())
 
-    def send_all_home(self) -> None:
-        self._send_home(set(self.away), 0)
 
-    def send_groups_home(self, work: int) -> None:
-        """Try small groups, with chains of several lengths, until nothing helps or the work is spent."""
-        self.work_left = work
-        before = len(self.away) + 1
-        while 0 < len(self.away) < before:
-            before = len(self.away)
-            for longest_chain in CHAINS:
-                for group in self._groups():
-                    if self.work_left <= 0:
-                        return
-                    self._send_home(group, longest_chain)
+def _send_groups(homing: Homing, work: int) -> None:
+    """Longer chains are dearer to try, so each length waits until the shorter ones bring nothing."""
+    level = 0
+    while homing.away and level < len(CHAINS):
+        before = len(homing.away)
+        for group in _groups(homing):
+            if homing.work > work:
+                return
+            homing.send(group, CHAINS[level])
+        level = level + 1 if len(homing.away) == before else 0
 
-    def _groups(self) -> Iterator[set[int]]:
-        """Each job's operations that are away, and then each alone. The near future matters most."""
-        draft = self.draft
-        soonest_first = sorted(self.away, key=lambda operation: (self.home[operation][1], operation))
-        for job in dict.fromkeys(draft.job_of[operation] for operation in soonest_first):
-            if len(group := self.away.intersection(draft.operations(job))) > 1:
-                yield group
-            yield from ({operation} for operation in draft.operations(job) if operation in self.away)
 
-    def _send_home(self, group: set[int], longest_chain: int) -> None:
-        """What is in the way goes home too, up to `longest_chain` operations. The rest is fitted in anew."""
-        evicted: set[int] = set()
-        waiting, most = sorted(group), len(group) + longest_chain
-        for operation in waiting:
-            for other in self._in_the_way(operation):
-                if self.draft.fixed[other]:
-                    return
-                if other in self.away and other not in group and len(group) < most:
-                    group.add(other)
-                    waiting.append(other)
-                elif other not in group:
-                    evicted.add(other)
-        self.work_left -= len(group)
-        if self._might_pay(group, evicted):
-            self._try(group, evicted)
-
-    def _in_the_way(self, operation: int) -> list[int]:
-        draft = self.draft
-        option, start, end = self.home[operation]
-        guests = self.guests[draft.machine[option]]
-        found = []
-        index = bisect_left(guests, (start + 1,))
-        while index < len(guests) and draft.start[guests[index][1]] < end:
-            found.append(guests[index][1])
-            index += 1
-        job = draft.job_of[operation]
-        found += [
-            each for each in draft.operations(job) if draft.start[each] < end and start < draft.end[each]
-        ]
-        if draft.has_order(job):
-            found += [each for each in draft.predecessors(operation) if draft.end[each] > start]
-            later = range(operation + 1, draft.job_first[job + 1])
-            found += [
-                each for each in later if draft.start[each] < end and operation in draft.predecessors(each)
-            ]
-        return found
-
-    def _might_pay(self, group: set[int], evicted: set[int]) -> bool:
-        """False if the cost rises even with the best of luck in fitting the evicted operations."""
-        draft = self.draft
-        refitted = {draft.job_of[operation] for operation in evicted}
-        rise = 0
-        for job in {draft.job_of[operation] for operation in group} | refitted:
-            staying = (each for each in draft.operations(job) if each not in evicted)
-            finish = max(
-                (self.home[each][2] if each in group else draft.end[each] for each in staying), default=0
-            )
-            if self.makespan is not None and finish > self.makespan:
-                return False
-            best_finish = max(finish, draft.due_from[job]) if job in refitted else finish
-            rise += draft.cost(job, best_finish) - draft.cost(job, draft.finish(job))
-        return rise <= 0
-
-    def _try(self, group: set[int], evicted: set[int]) -> None:
-        draft = self.draft
-        jobs = sorted({draft.job_of[operation] for operation in group | evicted})
-        refitted = sorted(
-            {draft.job_of[operation] for operation in evicted}, key=lambda job: (draft.due[job], job)
-        )
-        self.work_left -= len(group) + REFITTING_WORK * sum(len(draft.operations(job)) for job in refitted)
-        old = {operation: draft.place_of(operation) for job in jobs for operation in draft.operations(job)}
-        cost = self._cost(jobs)
-        for operation in evicted:
-            draft.lift(operation)
-        draft.move({operation: self.home[operation] for operation in group})
-        fits = all(fit_around(draft, job) for job in refitted)
-        moved = {operation: place for operation, place in old.items() if draft.place_of(operation) != place}
-        gain = sum(
-            self._is_home(operation) - (place == self.home[operation]) for operation, place in moved.items()
-        )
-        if fits and gain > 0 and self._cost(jobs) <= cost:
-            self._record(moved)
-        else:
-            draft.move(moved)
-
-    def _cost(self, jobs: Iterable[int]) -> int:
-        if self.makespan is not None:
-            return max([self.makespan, *map(self.draft.finish, jobs)])
-        return sum(self.draft.cost(job, self.draft.finish(job)) for job in jobs)
-
-    def _is_home(self, operation: int) -> bool:
-        return self.draft.place_of(operation) == self.home[operation]
-
-    def _record(self, moved_from: dict[int, Place]) -> None:
-        draft = self.draft
-        for operation, (option, _, end) in moved_from.items():
-            if moved_from[operation] != self.home[operation]:
-                guests = self.guests[draft.machine[option]]
-                del guests[bisect_left(guests, (end, operation))]
-            if self._is_home(operation):
-                self.away.discard(operation)
-                continue
-            insort(self.guests[draft.machine[draft.option[operation]]], (draft.end[operation], operation))
-            if self.home[operation][0] != UNPLACED:
-                self.away.add(operation)
+def _groups(homing: Homing) -> Iterator[set[int]]:
+    """Each job's operations that are away, and then each alone. The near future matters most."""
+    draft, away = homing.draft, homing.away
+    soonest_first = sorted(away, key=lambda operation: (homing.home[operation][1], operation))
+    for job in dict.fromkeys(draft.job_of[operation] for operation in soonest_first):
+        if len(group := away.intersection(draft.operations(job))) > 1:
+            yield group
+        yield from ({operation} for operation in draft.operations(job) if operation in away)
