@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 import openpyxl
 import pytest
-from support.sheets import csv_file
+from support.sheets import csv_file, xlsx_file
 
 import jitshop
 from jitshop import Assignment, Job, Operation, Problem, Result
@@ -109,6 +109,12 @@ def test_an_edit_counts_on_either_sheet(workbook, sheet, row):
     assert edited(workbook, **{sheet: cells}) == MOVED
 
 
+def test_an_edit_counts_after_the_problems_start_has_moved(workbook):
+    edited(workbook, Saw={"D3": at(12), "E3": at(14)})
+    later = Problem(PROBLEM.jobs, start="2026-11-02T09:00", time_unit="hours")
+    assert Assignment("007", "Cut", "Saw", at(12), at(14)) in read_schedule(workbook, later)
+
+
 def test_edits_that_disagree_are_refused(workbook):
     with pytest.raises(jitshop.InputError, match=r'sheet "Saw", row 3.*"007"'):
         edited(workbook, Schedule={"D2": at(12)}, Saw={"D3": at(13)})
@@ -131,6 +137,13 @@ def test_a_bad_edit_is_refused_at_its_cell(workbook):
 def test_a_csv_plan_that_excel_saved_again(tmp_path):
     path = csv_file(tmp_path, "job;stage;machine;start;end\r\n7;Cut;Saw;11/2/2026 11:00;11/2/2026 13:00\r\n")
     assert read_schedule(path, PROBLEM) == PLAN[:1]
+
+
+def test_a_csv_plan_that_was_saved_as_a_workbook(tmp_path):
+    path = xlsx_file(
+        tmp_path, [["job", "stage", "machine", "start", "end"], ["'=B", "Cut", "Saw", at(8), at(11)]]
+    )
+    assert read_schedule(path, PROBLEM) == PLAN[2:]
 
 
 def test_a_problem_is_no_plan(tmp_path):

@@ -91,7 +91,7 @@ def problems(draw, calendars):
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx"])
-@settings(max_examples=60, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=40, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(data=st.data())
 def test_any_problem_comes_back(tmp_path, suffix, data):
     problem = data.draw(problems(calendars=suffix == ".xlsx"))

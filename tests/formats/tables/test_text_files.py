@@ -117,6 +117,15 @@ def test_a_stage_with_one_machine_needs_no_machine_name(tmp_path):
         assert jitshop.read(csv_file(tmp_path, text)) == expected
 
 
+def test_stages_whose_names_resemble_other_columns(tmp_path):
+    path = csv_file(
+        tmp_path, "job,Test,Task/M,Order picking,Size/Size,Finish,Time\nA,1,1,1,1,1,5\nTotal time,1"
+    )
+    problem = jitshop.read(path)
+    assert problem.stages == ("Test", "Task", "Order picking", "Size", "Finish")
+    assert (len(problem.jobs), problem.time_unit) == (1, None)
+
+
 def test_what_was_read_is_told(tmp_path):
     path = csv_file(tmp_path, with_column(with_column(WIDE, "Quantity", 40), "Pallets", 2))
     told = notices_of(path)
@@ -125,6 +134,12 @@ def test_what_was_read_is_told(tmp_path):
     assert 'Ignored columns: "Quantity".' in told
     assert jitshop.read(path, ignore_columns=["pallets"]) == CLEAN
     assert 'Did you mean "Pallets"' in faults_of(path, ignore_columns=["Palets"])[""]
+
+
+@pytest.mark.parametrize("other", ["shaker 2", "Shaker\xa02", "Shaker2", "Shaker 2."])
+def test_names_that_look_alike_are_told(tmp_path, other):
+    assert "look alike" in notices_of(csv_file(tmp_path, LONG.replace("Shaker 2,2", f"{other},2")))
+    assert "look alike" not in notices_of(csv_file(tmp_path, LONG))
 
 
 def test_a_sequence_column_is_said_to_set_no_order(tmp_path):
@@ -160,7 +175,7 @@ def test_the_same_row_twice_is_read_once_and_told(tmp_path):
     [
         ("", "", "no table"),
         ("thing,Cut\nA,4", "row 1", "no column names the jobs"),
-        ("job,due,Cut\n", "", "no jobs"),
+        ("job,due,Cut\n", "row 1", "no jobs"),
         ("job,due\nA,4", "row 1", "no column holds durations"),
         ("job,stage,machine,lenght\nA,Cut,Saw,4", "row 1", "Duration"),
         ("job,stage,machine,start,end\nA,Cut,Saw,0,4", "row 1", "a plan"),

@@ -48,7 +48,7 @@ def test_a_header_names_the_unit(tmp_path, header):
 
 
 def test_a_row_of_units_may_follow_the_header(tmp_path):
-    assert jitshop.read(csv_file(tmp_path, "job;stage;duration\n;;min\nA;Cut;5")).time_unit == "minutes"
+    assert jitshop.read(csv_file(tmp_path, "job;stage;duration\n;-;min\nA;Cut;5")).time_unit == "minutes"
 
 
 def test_columns_in_other_units_are_converted(tmp_path):
@@ -127,6 +127,11 @@ def test_dates_need_a_start_and_a_unit(tmp_path):
     assert "--start" in faults["cell B2"]
     assert "--time-unit" in faults["cell C1"]
     assert jitshop.read(path, start=date(2026, 11, 24), time_unit="hours").jobs[0].due == 48
+
+
+@pytest.mark.parametrize(("due", "words"), [("2026-11-25 00:00", "at 00:00"), ("46351", "lost their format")])
+def test_doubtful_due_dates_are_told(tmp_path, due, words):
+    assert words in notices_of(csv_file(tmp_path, START * (":" in due) + f"job;due;Cut (h)\nA;{due};1"))
 
 
 def test_release_dates_give_the_start(tmp_path):

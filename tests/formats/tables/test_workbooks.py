@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 import pytest
+import xlsxwriter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from support.sheets import faults_of, notices_of, rewrite_part, xlsx_file
 
@@ -83,6 +84,24 @@ def test_lost_values_are_refused_where_they_are_needed(tmp_path):
 def test_a_formula_gives_its_saved_value(tmp_path):
     path = xlsx_file(tmp_path, [HEADER, *ROWS[:2], ["A", 30, "Dry", "Oven", "=3*4"]])
     rewrite_part(path, SHEET, lambda xml: xml.replace(b"<v />", b"<v/>").replace(b"<v/>", b"<v>12</v>"))
+    assert jitshop.read(path) == CLEAN
+
+
+def test_the_zero_that_stands_in_for_a_formulas_value_is_refused(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "shop.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Job", "Cut", "Dry"])
+        sheet.write_row(1, 0, ["A", 4, "=B2*2"])
+    assert "no saved value" in faults_of(tmp_path / "shop.xlsx")['sheet "Sheet1", cell C2']
+
+
+def test_jobs_beside_a_wide_sheet_and_an_old_plan(tmp_path):
+    path = xlsx_file(
+        tmp_path,
+        Jobs=[["Job", "Due", "Pallets"], ["A", 30, 2]],
+        Times=[["Job", "Cut/Saw 1", "Cut/Saw 2", "Dry/Oven"], ["A", 4, 6.5, 12]],
+        Plan=[["Job", "Stage", "Machine", "Start", "End"], ["A", "Cut", "Saw 1", 0, 4]],
+    )
     assert jitshop.read(path) == CLEAN
 
 
@@ -187,6 +206,13 @@ def test_the_limits_refuse(tmp_path, monkeypatch):
 def test_a_damaged_sheet(tmp_path, damage):
     path = xlsx_file(tmp_path, [HEADER, *ROWS])
     rewrite_part(path, SHEET, damage)
+    assert "damaged" in faults_of(path)[""]
+
+
+def test_endless_nesting_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(package, "CHUNK", 10_000)
+    path = xlsx_file(tmp_path, [HEADER, *ROWS])
+    rewrite_part(path, SHEET, lambda xml: b"<a>" * 20_000 + xml + b"</a>" * 20_000)
     assert "damaged" in faults_of(path)[""]
 
 

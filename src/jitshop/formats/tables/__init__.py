@@ -3,7 +3,9 @@
 Reading runs: bytes -> sheets of cells -> tables and their roles -> a draft -> `Problem`.
 """
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +34,13 @@ OnNotice = Callable[[str], object] | None
 
 def read_table(path: str | Path, *, on_notice: OnNotice = None, **table_options: Any) -> Problem:
     options = checked_options(table_options)
-    return problem_from(_sheets(Path(path), options.encoding), options, on_notice)
+    with _collector_paused():
+        return problem_from(_sheets(Path(path), options.encoding), options, on_notice)
 
 
 def read_rows(rows: Any, *, on_notice: OnNotice = None, **table_options: Any) -> Problem:
-    return problem_from([sheet_of(rows)], checked_options(table_options), on_notice)
+    with _collector_paused():
+        return problem_from([sheet_of(rows)], checked_options(table_options), on_notice)
 
 
 def read_table_schedule(path: str | Path, problem: Problem) -> tuple[Assignment, ...]:
@@ -53,6 +57,18 @@ def table_plan_bytes(result: Result, suffix: str) -> bytes:
     if suffix.lower() == ".xlsx":
         return workbook_bytes(plan_pages(result))
     return delimited_plan(result, suffix.lower())
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many objects and no garbage. The collector would scan them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _sheets(path: Path, encoding: str | None) -> list[Sheet]:

@@ -53,7 +53,7 @@ def _right_of_label(sheet: Sheet, row: Row) -> list[Filled]:
     if not columns and len(row.cells) == 2 and _has_digit(row.cells[max(row.cells)]):
         columns = [max(row.cells)]
     # A merged cell repeats its value.
-    fresh = [c for c in columns if row.cells[c] != row.cells.get(c - 1)]
+    fresh = [c for c in columns if row.number not in sheet.spanned or row.cells[c] != row.cells.get(c - 1)]
     return [Filled(row.cells[c], Spot(sheet, row.number, c)) for c in fresh if not is_nothing(row.cells[c])]
 
 

@@ -31,6 +31,7 @@ _TIME = re.compile(
 _WEEKDAY = re.compile(
     r"^(?:mon?|tue?s?|wed?(?:nes)?|thu?r?s?|fri?|sat?(?:ur)?|sun?|di|mi|do|so)(?:day)?[.,]* "
 )
+_DATE_SIGN = re.compile(r"[^\d.,]|\.\d+\.")
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]) ?(\d\d?)\2 ?(\d\d?)\.?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _DAY_MONTH = re.compile(
@@ -64,6 +65,8 @@ def time_of_day_from(text: str) -> timedelta | None:
 
 def date_from(text: str, order: str | None) -> date | None:
     """None if the text is no date. Raises if it is an impossible one, or could be two."""
+    if not _DATE_SIGN.search(text):
+        return None
     simple = _WEEKDAY.sub("", _simplified(text))
     clock = _TIME.search(simple)
     parts = _year_month_day(simple[: clock.start()] if clock else simple, order, text)
@@ -79,6 +82,8 @@ def date_from(text: str, order: str | None) -> date | None:
 
 def _simplified(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text[:LONGEST_SPELLING].lower())
+    if letters.isascii():
+        return " ".join(letters.split())
     return " ".join("".join(each for each in letters if not unicodedata.combining(each)).split())
 
 

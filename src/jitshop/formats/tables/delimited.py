@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from functools import lru_cache
 from itertools import islice
 
 from jitshop.formats.tables.cells import Cell, Row, Sheet, refuse_past_cells, text_cell
@@ -16,6 +17,8 @@ from jitshop.model.errors import Fault, InputError
 SEPARATORS = ",;\t|"
 IMPLIED_DECIMAL = {",": ".", ";": ","}
 SAMPLE_LENGTH = 200_000
+TEXTS_REMEMBERED = 50_000
+BLANKS_FOR_EACH_CELL = 10
 
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _FORMULA = re.compile(r"'*[=+\-@]")
@@ -24,7 +27,7 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 def read_delimited(data: bytes, encoding: str | None) -> Sheet:
     text, notices = decoded(data, encoding)
-    text = re.sub("\r+\n?", "\n", text).rstrip("\x1a\x00")
+    text = re.sub("\r\r\n|\r\n?", "\n", text).rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError("this is not a text table. Save it as CSV or XLSX, or give --encoding.")
     declared = _SEP_LINE.match(text)
@@ -32,7 +35,7 @@ def read_delimited(data: bytes, encoding: str | None) -> Sheet:
         separator, text = declared[1], "\n" + text[declared.end() :]
     else:
         separator = max(SEPARATORS, key=lambda each: _fit(text[:SAMPLE_LENGTH], each))
-    refuse_past_cells(text.count("\n"))
+    refuse_past_cells(max(text.count("\n"), text.count(separator) // BLANKS_FOR_EACH_CELL))
     try:
         rows = _rows(text, separator, strict=True)
     except InputError:
@@ -57,9 +60,10 @@ def _fit(sample: str, separator: str) -> tuple[int, int]:
 def _rows(text: str, separator: str, *, strict: bool) -> list[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
     rows, number, count = [], 0, 0
+    cell_of = lru_cache(TEXTS_REMEMBERED)(_cell)
     try:
         for number, record in enumerate(reader, 1):
-            cells = {column: cell for column, raw in enumerate(record) if raw and (cell := _cell(raw))}
+            cells = {column: cell for column, raw in enumerate(record) if raw and (cell := cell_of(raw))}
             if cells:
                 rows.append(Row(number, cells))
                 refuse_past_cells(count := count + len(cells))

@@ -88,6 +88,9 @@ def _calendar(calendar: CalendarDraft) -> dict[str, Any]:
 def _operations(job: JobDraft) -> list[Operation]:
     operations = []
     for stage, operation in job.operations.items():
+        if not operation.values:
+            operations.append(Operation(stage, _plain(operation.durations)))
+            continue
         rules = _plain(operation.values)
         if "after" in rules:
             rules["after"] = [name for part in rules["after"] for name in _stages_in(part, job)]

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import NamedTuple
 
 from jitshop.formats.tables.cells import Cell
@@ -11,6 +12,7 @@ from jitshop.formats.tables.numerals import HOUR, SECONDS_IN_WORD
 
 ROWS_SEARCHED = 200
 LONGEST_HEADER = 200
+NAME_ROLES = ("job", "stage", "machine")
 
 # Where a table has two synonyms of one role, the earlier one here is read.
 SYNONYMS = {
@@ -60,17 +62,19 @@ SEQUENCE_WORDS = (
 )
 BUSINESS_WORDS = (
     "quantity, qty, count, pieces, pcs, units, amount, priority, prio, rank, weight, size, batch size, "
-    "lot size, length, width, height, volume, price, unit price, value, revenue, margin, cost, total, sum, slack, "
+    "lot size, length, width, height, volume, price, unit price, value, revenue, margin, cost, "
+    "total, sum, slack, "
     "customer, client, supplier, owner, planner, operator, status, note, notes, comment, comments, remarks, "
-    "description, material, colour, color, type, category, family, sku, article, po, reference, ref, index, "
+    "description, material, colour, color, type, category, family, sku, article, po, reference, ref, "
+    "index, date time, "
     "row, line, no, nr, number, year, month, week, date, age, phone, zip, lead time, revision, version, "
     "menge, anzahl, stuck, kunde, preis, prioritat"
 )
 _BUSINESS_FORM = re.compile(
-    r"^(?:total|sum|unnamed|customer|order|number|no|qty|quantity)\b"
+    r"^(?:total|sum|unnamed|customer|number|no|qty|quantity)\b"
     r"|\b(?:no|nr|number|id|code|qty|quantity|price|cost|value|total|priority|date)$|^$"
 )
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_BRACKETS = re.compile(r"[(\[（]([^()\[\]（）]*)[)\]）]")
 _UNIT_AT_END = re.compile(r"(.+?)(?:[ _,]+in +|[ _,]+per[ _]+| ?/ ?|[ _,]+)([a-z]+)\.?", re.IGNORECASE)
 _UNEVEN_UNIT = re.compile(r"\b(?:months?|years?|shifts?|(?:working|work|business) ?days?|ms)\b")
 
@@ -110,6 +114,7 @@ _ROLES, _SETTINGS = _index(SYNONYMS), _index(SETTINGS)
 _BUSINESS = _index({"sequence": SEQUENCE_WORDS, "business": BUSINESS_WORDS})
 
 
+@lru_cache(1024)
 def header_of(text: str) -> Header:
     text = " ".join(text.split())
     if len(text) > LONGEST_HEADER:
@@ -119,12 +124,14 @@ def header_of(text: str) -> Header:
     unit = unit_in(remark)
     role, rank = _ROLES.get(key_of(bare), (None, 0))
     if role is None and (split := _UNIT_AT_END.fullmatch(bare)) and split[2].lower() in SECONDS_IN_WORD:
-        role, rank = _ROLES.get(key_of(split[1]), (None, 0))
-        unit = SECONDS_IN_WORD[split[2].lower()] if role else unit
+        found = _ROLES.get(key_of(split[1]))
+        # "Test/M" is a stage with its machine.
+        if found and found[0] not in NAME_ROLES:
+            (role, rank), unit = found, SECONDS_IN_WORD[split[2].lower()]
     if role in ("duration", "hours"):
         unit = unit or SECONDS_IN_WORD.get(key_of(bare))
     uneven = _UNEVEN_UNIT.search(remark)
-    label = bare if unit or role else text
+    label = bare if unit else text
     return Header(
         text, label, role, rank, unit, uneven[0] if uneven else "", 60 if remark == "mm:ss" else HOUR
     )

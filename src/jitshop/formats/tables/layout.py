@@ -14,6 +14,7 @@ JOB_VALUES = (*JOB_POINTS, *WEIGHTS)
 RULES = ("after", "pausable", "fixed_start", "fixed_machine")
 LONG_ROLES = ("job", "stage", "machine", "duration", *JOB_VALUES, *RULES)
 MACHINE_ROLES = ("machine", "hours", "closed_from", "closed_to")
+UNMISTAKABLE_SYNONYMS = 3
 MOST_HEADERS_SPELL_CHECKED = 200
 
 
@@ -53,10 +54,7 @@ def find_layout(sheets: list[Sheet], options: Options, findings: Findings) -> La
     if work := _choose([table for table in with_jobs if _is_long(table)], "Operations"):
         jobs = _choose([table for table in with_jobs if _lists_jobs(table)], "Jobs")
     else:
-        _refuse_without_durations(with_jobs)
-        wide = [table for table in with_jobs if _stage_columns(table)] or with_jobs[:1]
-        work = _choose(wide, "Operations") or wide[0]
-        jobs = _choose([table for table in with_jobs if table not in wide and _lists_jobs(table)], "Jobs")
+        work, jobs = _wide_tables(with_jobs)
     layout = Layout(work, jobs, machines, settings, holidays)
     layout.ignored_sheets = [sheet.name for sheet in filled if sheet not in layout.sheets]
     _assign_columns(layout, findings)
@@ -81,7 +79,7 @@ def _lists_settings(sheet: Sheet) -> bool:
 
 def _is_long(table: Table) -> bool:
     hours = table.headers[table.roles["hours"]].unit if "hours" in table.roles else None
-    return bool(table.roles.keys() & {"stage", "machine"} and ("duration" in table.roles or hours))
+    return bool(("duration" in table.roles or hours) and _naming_headers(table))
 
 
 def _lists_jobs(table: Table) -> bool:
@@ -103,25 +101,45 @@ def _no_table(sheets: list[Sheet]) -> InputError:
     return InputError([Fault(message, place=sheets[0].place(widest.number))])
 
 
-def _refuse_without_durations(tables: list[Table]) -> None:
-    """A table with a column of stages or machines was meant to be long."""
-    for table in tables:
-        for column in (table.roles[role] for role in ("stage", "machine") if role in table.roles):
-            header = table.headers[column]
-            if header.rank == 0 or not all(map(is_amount, table.column(column))):
-                message = (
-                    "this looks like a plan, not a problem. Give the problem file here."
-                    if {"start", "end"} <= table.roles.keys()
-                    else f'there is a column {quoted(header.text)}, but none named "Duration". Add it. '
-                    f"If each stage has its own column, give --ignore-column {quoted(header.text)}."
-                )
-                raise InputError([Fault(message, place=str(table.spot(table.header_row)))])
+def _wide_tables(tables: list[Table]) -> tuple[Table, Table | None]:
+    """The table of durations, and the one of the jobs' values if that is another."""
+    wide = [table for table in tables if not _naming_headers(table) and _stage_columns(table)]
+    wide = [table for table in wide if key_of(table.sheet.name) != "jobs"] or wide
+    work = _choose(wide, "Operations")
+    if work is None:
+        raise _no_durations(next(filter(_naming_headers, tables), tables[0]))
+    return work, _choose([table for table in tables if table not in wide and _lists_jobs(table)], "Jobs")
+
+
+def _naming_headers(table: Table) -> list[Header]:
+    """Those of columns that name stages or machines. A "Test" column of numbers is a stage of its own."""
+    columns = (table.roles[role] for role in ("stage", "machine") if role in table.roles)
+    return [
+        table.headers[column]
+        for column in columns
+        if table.headers[column].rank < UNMISTAKABLE_SYNONYMS or not all(map(is_amount, table.column(column)))
+    ]
+
+
+def _no_durations(table: Table) -> InputError:
+    message = 'no column holds durations. Add one for each stage, or the columns "Stage" and "Duration".'
+    if not table.rows:
+        message = "there are no jobs under the header. Add at least one."
+    elif {"start", "end"} <= table.roles.keys():
+        message = "this looks like a plan, not a problem. Give the problem file here."
+    elif headers := _naming_headers(table):
+        name = quoted(headers[0].text)
+        message = (
+            f'there is a column {name}, but none named "Duration". Add it. '
+            f"If each stage has its own column, give --ignore-column {name}."
+        )
+    return InputError([Fault(message, place=str(table.spot(table.header_row)))])
 
 
 def _stage_columns(table: Table) -> list[int]:
     def holds_work(column: int, header: Header) -> bool:
         cells = table.column(column)
-        return any(map(is_amount, cells)) or ("/" in header.label and not cells)
+        return any(map(is_amount, cells)) or ("/" in header.label and {type(cell) for cell in cells} != {str})
 
     columns = [
         column
@@ -131,7 +149,7 @@ def _stage_columns(table: Table) -> list[int]:
         and holds_work(column, header)
     ]
     # Beside stages, "Time" is their total. Alone, it is the work of a shop with one machine.
-    return columns or [table.roles[role] for role in ("duration",) if role in table.roles]
+    return columns or [table.roles[role] for role in ("duration", "hours") if role in table.roles][:1]
 
 
 def _assign_columns(layout: Layout, findings: Findings) -> None:
@@ -166,9 +184,6 @@ def _assign_stages(table: Table, findings: Findings) -> None:
             message = f"the column {quoted(table.headers[column].text)} stands twice. Rename or remove one"
             findings.fault(table.spot(table.header_row, column), message)
         seen.add(pair)
-    if not table.stages and table.rows:
-        message = 'no column holds durations. Add one for each stage, or the columns "Stage" and "Duration".'
-        raise InputError([Fault(message, place=str(table.spot(table.header_row)))])
     table.keep_roles(("job", *JOB_VALUES), findings)
 
 

@@ -27,7 +27,7 @@ _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h)?")
 _PART = re.compile(r"([-+]?[\d.,/][\d.,/ ]*?) ?([a-z]+)\.?,? ?")
 _TRAILING_MINUTES = re.compile(r"(\d ?h ?[0-5]\d)$")
 _SIGNS = str.maketrans(
-    {"\xa0": " ", "\u202f": " ", "\u2009": " ", "−": "-", "½": " 1/2", "¼": " 1/4", "¾": " 3/4"}
+    {"\xa0": " ", "\u202f": " ", "\u2009": " ", "−": "-", "．": ".", "½": " 1/2", "¼": " 1/4", "¾": " 3/4"}
 )
 
 
@@ -35,7 +35,9 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that the texts use beyond doubt: 1,5 shows one, and 1,500 does not."""
     marks = set()
     for text in texts:
-        for numeral in _NUMERAL.findall(text[:LONGEST_SPELLING]) if ":" not in text else ():
+        for numeral in (
+            _NUMERAL.findall(text[:LONGEST_SPELLING]) if ":" not in text and not text.isdecimal() else ()
+        ):
             if AMBIGUOUS.fullmatch(numeral):
                 continue
             if grouped := _GROUPED.fullmatch(numeral):
@@ -49,6 +51,8 @@ def number_from(text: str, decimal: str | None) -> Number | None:
     """None if the text is no number. Raises if it could be two and `decimal` does not say which."""
     if len(text) > LONGEST_SPELLING:
         return None
+    if text.isdecimal():
+        return int(text)
     text = text.translate(_SIGNS).strip()
     if unclear := AMBIGUOUS.fullmatch(text):
         small, large = text.replace(",", "."), text.replace(unclear[1], "")
@@ -68,7 +72,7 @@ def number_from(text: str, decimal: str | None) -> Number | None:
 
 def length_from(text: str, decimal: str | None, clock_unit: int = HOUR) -> tuple[Number, int] | None:
     """The seconds in ``1:30``, ``90 min`` or ``1h 30m``, and those in the unit that it leads with."""
-    if len(text) > LONGEST_SPELLING:
+    if len(text) > LONGEST_SPELLING or text.isdecimal():
         return None
     text = text.translate(_SIGNS).lower().strip()
     if clock := _CLOCK.fullmatch(text):

@@ -12,6 +12,7 @@ from jitshop.model.errors import InputError
 
 LARGEST_UNPACKED_MB = 250
 MOST_ELEMENTS_LISTED = 500_000
+DEEPEST_NESTING = 10_000
 CHUNK = 1 << 22
 DAMAGED = "the workbook is damaged. Open it in a spreadsheet program and save it again as XLSX."
 
@@ -56,8 +57,12 @@ class Package:
             part = self._parts[name.lower()]
             self._unpacked += part.file_size
             self._refuse_past(self._unpacked)
+            open_tags = 0
             with self._zip.open(part) as file:
                 while chunk := file.read(CHUNK):
+                    open_tags += chunk.count(b"<") - 2 * chunk.count(b"</") - chunk.count(b"/>")
+                    if open_tags > DEEPEST_NESTING:
+                        raise InputError(DAMAGED)
                     parser.Parse(chunk, False)
             parser.Parse(b"", True)
         except InputError:

@@ -6,40 +6,29 @@ summary tells which of the two is still as it was written, so that either may be
 
 import hashlib
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from jitshop.formats.tables.cells import Cell, Findings, Row, Sheet, Spot, is_nothing
 from jitshop.formats.tables.dates import ORDERS, date_from
-from jitshop.formats.tables.headers import Header, key_of
+from jitshop.formats.tables.headers import NAME_ROLES, Header, key_of
 from jitshop.formats.tables.options import Options
 from jitshop.formats.tables.reader import Reader
 from jitshop.formats.tables.table import Table, find_table
+from jitshop.model.clock import Moment
 from jitshop.model.errors import InputError, quoted
-from jitshop.model.numbers import Number
 from jitshop.model.problem import Problem
-from jitshop.model.schedule import Assignment, Slot
+from jitshop.model.schedule import Assignment
 from jitshop.model.values import Values
 
 SUMMARY, SCHEDULE, CODE_LABEL = "Summary", "Schedule", "Plan code"
-NAMES = ("job", "stage", "machine")
-NEEDED = (*NAMES, "start")
+NEEDED = (*NAME_ROLES, "start")
 
 
-class Entry(NamedTuple):
-    job: str
-    stage: str
-    machine: str
-    start: Number
-    end: Number | None
+Entries = list[tuple[Assignment, Spot]]
 
 
-Entries = list[tuple[Entry, Spot]]
-
-
-def plan_code(entries: Iterable[Slot | Entry]) -> str:
+def plan_code(schedule: Iterable[Assignment]) -> str:
     lines = sorted(
-        ascii([*entry[:3], *(None if time is None else time.as_integer_ratio() for time in entry[3:])])
-        for entry in entries
+        ascii([each.job, each.stage, each.machine, str(each.start), str(each.end)]) for each in schedule
     )
     return "P" + hashlib.sha256("".join(lines).encode()).hexdigest()[:12]
 
@@ -59,11 +48,7 @@ def schedule_from(sheets: list[Sheet], problem: Problem) -> tuple[Assignment, ..
     findings.raise_faults()
     entries = _edited(schedule, lists, _code(sheets), findings) if schedule and lists else schedule or lists
     findings.raise_faults()
-    moment = problem.clock.moment
-    return tuple(
-        Assignment(*entry[:3], moment(entry.start), None if entry.end is None else moment(entry.end))
-        for entry, _ in entries
-    )
+    return tuple(entry for entry, _ in entries)
 
 
 def _code(sheets: list[Sheet]) -> Cell | None:
@@ -72,15 +57,19 @@ def _code(sheets: list[Sheet]) -> Cell | None:
 
 
 def _edited(schedule: Entries, lists: Entries, code: Cell | None, findings: Findings) -> Entries:
-    on_schedule, on_lists = {entry for entry, _ in schedule}, {entry for entry, _ in lists}
     # The sheet of a machine may have been deleted whole, which says nothing about its work.
-    planned, machines = {entry[:2] for entry in on_lists}, {entry.machine for entry in on_lists}
-    unlisted = [each for each in schedule if each[0].machine not in machines and each[0][:2] not in planned]
+    planned, machines = {(each.job, each.stage) for each, _ in lists}, {each.machine for each, _ in lists}
+    unlisted = [
+        (each, spot)
+        for each, spot in schedule
+        if each.machine not in machines and (each.job, each.stage) not in planned
+    ]
     completed = [*lists, *unlisted]
     if plan_code(entry for entry, _ in schedule) == code:
         return schedule if plan_code(entry for entry, _ in completed) == code else completed
     if plan_code(entry for entry, _ in completed) == code:
         return schedule
+    on_schedule = {entry for entry, _ in schedule}
     for entry, spot in lists:
         if entry not in on_schedule:
             findings.fault(
@@ -104,19 +93,19 @@ class _PlanRows:
         self.reader.unit, self.reader.start = problem.time_unit, problem.start
         self.values = Values(problem.clock)
         jobs = [job.name for job in problem.jobs]
-        self.numeric_names = dict(
-            zip(NAMES, map(_numeric_names, (jobs, problem.stages, problem.machine_names)), strict=True)
+        self.respelled_names = dict(
+            zip(NAME_ROLES, map(_respelled_names, (jobs, problem.stages, problem.machine_names)), strict=True)
         )
 
-    def entries(self, table: Table) -> Iterator[tuple[Entry, Spot]]:
+    def entries(self, table: Table) -> Iterator[tuple[Assignment, Spot]]:
         for row in table.rows:
             # A row without a start is work that is not planned yet.
             if is_nothing(table.cell(row, "start")):
                 continue
-            job, stage, machine = (self._name(table, row, role) for role in NAMES)
+            job, stage, machine = (self._name(table, row, role) for role in NAME_ROLES)
             start, end = self._time(table, row, "start", job), self._time(table, row, "end", job)
             if start is not None:
-                yield Entry(job, stage, machine, start, end), table.spot(row)
+                yield Assignment(job, stage, machine, start, end), table.spot(row)
 
     def _name(self, table: Table, row: Row, role: str) -> str:
         cell, column = table.cell(row, role), table.roles[role]
@@ -126,19 +115,19 @@ class _PlanRows:
         name = (
             self.reader.attempt(self.reader.name, cell, table.headers[column], table.spot(row, column)) or ""
         )
-        return self.numeric_names[role].get(name, name)
+        return self.respelled_names[role].get(name, name)
 
-    def _time(self, table: Table, row: Row, role: str, job: str) -> Number | None:
+    def _time(self, table: Table, row: Row, role: str, job: str) -> Moment | None:
         cell = table.cell(row, role)
         if cell is None or is_nothing(cell):
             return None
         column = table.roles[role]
-        return self.reader.attempt(self._number, cell, table.headers[column], table.spot(row, column), job)
+        return self.reader.attempt(self._moment, cell, table.headers[column], table.spot(row, column), job)
 
-    def _number(self, cell: Cell, header: Header) -> Number:
+    def _moment(self, cell: Cell, header: Header) -> Moment:
         if isinstance(cell, str) and self.reader.date_order is None:
             cell = self._date_by_start(cell)
-        return self.values.point(self.reader.point(cell, header))
+        return self.values.clock.moment(self.values.point(self.reader.point(cell, header)))
 
     def _date_by_start(self, text: str) -> Cell:
         """Excel saves a CSV plan with local dates. No work lies before the start: that may settle them."""
@@ -156,10 +145,12 @@ class _PlanRows:
         return text
 
 
-def _numeric_names(names: Iterable[str]) -> dict[str, str]:
-    """Excel turns 007 in a CSV file into 7. This leads back, where only one name can be meant."""
+def _respelled_names(names: Iterable[str]) -> dict[str, str]:
+    """Opening a CSV file turns 007 into 7, and keeps the ' before an =. This leads back to a unique name."""
     meant: dict[str, list[str]] = {}
     for name in names:
         if name.isascii() and name.isdigit():
             meant.setdefault(name.lstrip("0") or "0", []).append(name)
+        elif name[0] in "'=+-@":
+            meant.setdefault(name if name[0] == "'" else "'" + name, []).append(name)
     return {short: full[0] for short, full in meant.items() if len(full) == 1}

@@ -60,7 +60,7 @@ def plan_pages(result: Result) -> list[Page]:
     pages += [_changes_page(result)] if result.changes else []
     pages += _work_lists(result, lines, [SUMMARY, *(page.name for page in pages)])
     summary = _summary_page(result, _figures(result, explanation.summary, explanation.bottleneck))
-    summary.lines = [*summary.lines, ["To edit", HOW_TO_EDIT], [CODE_LABEL, plan_code(lines)]]
+    summary.lines = [*summary.lines, ["To edit", HOW_TO_EDIT], [CODE_LABEL, plan_code(result.schedule or ())]]
     return [summary, *pages]
 
 
@@ -103,7 +103,7 @@ def _figures(result: Result, summary: str, bottleneck: str | None) -> list[Line]
         ["In short", _prose(summary)],
         ["Cost", _figure(result.cost)],
         ["No plan costs less than", _figure(result.lower_bound)],
-        *([f"Jobs {timing}", timings[timing]] for timing in ("on time", "early", "late")),
+        *((f"Jobs {timing}", timings[timing]) for timing in ("on time", "early", "late")),
         ["First start", point_cell(min(slot.start for slot in slots), clock)],
         ["Last end", point_cell(max(slot.end for slot in slots), clock)],
         ["Bottleneck", bottleneck and _prose(bottleneck)],

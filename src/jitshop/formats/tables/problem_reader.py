@@ -1,18 +1,18 @@
 """From sheets to a checked problem, with every fault at its cell."""
 
 from collections.abc import Callable
-from datetime import datetime, time
 from itertools import chain
 
 from jitshop.formats.tables.calendars import find_settings, read_basic_settings, read_calendars
 from jitshop.formats.tables.cells import Findings, Sheet, listed
+from jitshop.formats.tables.doubts import doubts
 from jitshop.formats.tables.draft import Draft, Given
 from jitshop.formats.tables.layout import Layout, find_layout
 from jitshop.formats.tables.options import Options
 from jitshop.formats.tables.reader import Reader
 from jitshop.formats.tables.time_frame import number_columns, settle_start, settle_unit
 from jitshop.formats.tables.work import read_work
-from jitshop.model.errors import InputError, quoted
+from jitshop.model.errors import Fault, InputError, quoted
 from jitshop.model.problem import Problem
 
 
@@ -36,7 +36,7 @@ def problem_from(sheets: list[Sheet], options: Options, on_notice: Callable[[str
 
     if on_notice:
         of_sheets = (notice for sheet in layout.sheets for notice in sheet.notices)
-        for notice in [*_columns_read(layout), *of_sheets, *findings.notices, *_midnights(draft)]:
+        for notice in [*_columns_read(layout), *of_sheets, *findings.notices, *doubts(problem, draft)]:
             on_notice(notice)
     return problem
 
@@ -59,7 +59,9 @@ def _checked(draft: Draft, findings: Findings) -> Problem:
     except InputError as error:
         places = draft.places([fault.path for fault in error.faults])
         taken = {fault.place for fault in findings.faults} - {""}
-        placed = (fault._replace(place=place) for fault, place in zip(error.faults, places, strict=True))
+        placed = (
+            Fault(fault.message, place=place) for fault, place in zip(error.faults, places, strict=True)
+        )
         raise InputError([*findings.faults, *(each for each in placed if each.place not in taken)]) from None
     findings.raise_faults()
     return problem
@@ -72,10 +74,3 @@ def _columns_read(layout: Layout) -> list[str]:
         "Ignored sheets": list(map(quoted, layout.ignored_sheets)),
     }
     return [f"{title}: {listed(names, 60)}." for title, names in lists.items() if names]
-
-
-def _midnights(draft: Draft) -> list[str]:
-    dues = [job.values["due"].value for job in draft.jobs.values() if "due" in job.values]
-    if dues and all(isinstance(due, datetime) and due.time() == time() for due in dues):
-        return ["Every job is due at 00:00. To allow the whole day, give dates without a time of day."]
-    return []

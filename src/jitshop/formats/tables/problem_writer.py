@@ -81,8 +81,8 @@ def _work_lines(job: Job, clock: Clock) -> Iterator[Line]:
 
 def _machine_lines(problem: Problem) -> Iterator[Line]:
     for machine in problem.machines:
-        spans = [[point_cell(end, problem.clock) for end in span] for span in machine.closed]
-        for span in spans or [[]]:
+        spans: list[Line] = [[point_cell(end, problem.clock) for end in span] for span in machine.closed]
+        for span in spans or [(None, None)]:
             yield [escaped(machine.name), machine.hours and escaped(machine.hours), *span]
 
 
@@ -94,7 +94,7 @@ def _settings(problem: Problem, *, every: bool) -> list[Line]:
         ["Start", problem.start],
         ["Time unit", problem.time_unit if every else None],
         ["Hours", problem.hours and escaped(problem.hours)],
-        *(["Holiday", day] for day in problem.holidays),
-        *(["Closed", *(point_cell(end, problem.clock) for end in span)] for span in problem.closed),
     ]
+    lines += [("Holiday", day) for day in problem.holidays]
+    lines += [("Closed", *(point_cell(end, problem.clock) for end in span)) for span in problem.closed]
     return [line for line in lines if every or line[1] is not None]

@@ -45,9 +45,9 @@ class Reader:
     def attempt(
         self, read: Callable[[Cell, Header], T], cell: Cell, header: Header, spot: Spot, job: str = ""
     ) -> T | None:
-        key = read, cell, type(cell), header
-        if key in self._known:
-            return self._known[key]  # type: ignore[return-value]
+        key = read, cell, type(cell), header.text
+        if (known := self._known.get(key)) is not None:
+            return known  # type: ignore[return-value]
         try:
             if isinstance(cell, Broken):
                 raise ValueError(cell.why)
@@ -157,7 +157,7 @@ class Reader:
     def _refuse_bare_date(number: Number | None, start: datetime) -> None:
         """A date that lost its format would pass for a time far after the start."""
         serial, digits = (start - EPOCH_1900).days, start.year * 10_000
-        if number and (abs(number - serial) < DAYS_NEAR_START or abs(number - digits) < 30_000):
+        if number and (abs(float(number) - serial) < DAYS_NEAR_START or abs(float(number) - digits) < 30_000):
             raise ValueError(
                 f"{number} looks like a date without its format. Format the cell as a date, or write it "
                 "as 2027-03-25. If it is a time since the start, add its unit"

@@ -6,7 +6,15 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 
 from jitshop.formats.tables.cells import Broken, Cell, Findings, Row, Sheet, Spot, is_nothing, listed
-from jitshop.formats.tables.headers import ROWS_SEARCHED, Header, header_of, header_score, key_of, unit_in
+from jitshop.formats.tables.headers import (
+    NAME_ROLES,
+    ROWS_SEARCHED,
+    Header,
+    header_of,
+    header_score,
+    key_of,
+    unit_in,
+)
 from jitshop.formats.tables.names import name_of
 from jitshop.formats.tables.numerals import length_from, number_from
 from jitshop.model.errors import quoted
@@ -37,7 +45,8 @@ class Table:
 
     def column(self, column: int) -> list[Cell]:
         """The column's cells that say something."""
-        return [row.cells[column] for row in self.rows if not is_nothing(row.cells.get(column))]
+        cells = [row.cells[column] for row in self.rows if column in row.cells]
+        return [cell for cell in cells if not is_nothing(cell)]
 
     def keep_roles(self, roles: Collection[str], findings: Findings) -> None:
         """Give up the other roles, and refuse a header that stands twice."""
@@ -50,7 +59,14 @@ class Table:
 
     def drop_totals_and_notes(self, findings: Findings, jobs: Collection[Cell | None] = ()) -> None:
         """`jobs` are known from another sheet, so their rows are neither."""
-        dropped = [row for row in self.rows if self._is_total(row) and self.cell(row, "job") not in jobs]
+        named = {self.roles[role] for role in NAME_ROLES if role in self.roles}
+        # Nearly every row of a long table names all three, which settles it quickly.
+        doubtful = (
+            row
+            for row in self.rows
+            if len(named) == 1 or not row.cells.keys() >= named or row.number in self.sheet.spanned
+        )
+        dropped = [row for row in doubtful if self._is_total(row) and self.cell(row, "job") not in jobs]
         numbers = {row.number for row in dropped}
         body = [row for row in self.rows if row.number not in numbers]
         lone = list(takewhile(lambda row: self._is_lone(row, jobs), reversed(body)))[::-1]
@@ -69,7 +85,7 @@ class Table:
             findings.notices.append(f"Skipped as totals or notes: {places}.")
 
     def _is_total(self, row: Row) -> bool:
-        names = [cell for role in ("job", "stage", "machine") if (cell := self.cell(row, role)) is not None]
+        names = [cell for role in NAME_ROLES if (cell := self.cell(row, role)) is not None]
         if len(set(names) if row.number in self.sheet.spanned else names) > 1:
             return False
         label = names[0] if names else row.cells[min(row.cells)]
@@ -77,8 +93,8 @@ class Table:
             return False
         if "stage" in self.roles or "machine" in self.roles:
             return True
-        # A wide row named "Total Care 12" is a job, unless it lacks the due date that jobs have.
-        undated = "due" in self.roles and self.cell(row, "due") is None
+        # In the wide shape, "Total Care" with a due date is a job, and so is "Total Care 12".
+        undated = self.cell(row, "due") is None and not any(map(str.isdigit, label))
         return undated or key_of(label) in ("total", "totals", "grandtotal", "subtotal", "sum", "summe")
 
     def _is_lone(self, row: Row, jobs: Collection[Cell | None]) -> bool:
@@ -96,7 +112,7 @@ class Table:
 
     def _is_unlabelled_sum(self, body: list[Row]) -> bool:
         last = body[-1]
-        if any(self.cell(last, role) is not None for role in ("job", "stage", "machine")):
+        if any(self.cell(last, role) is not None for role in NAME_ROLES):
             return False
         return all(
             abs(sum(_rough(row.cells.get(column)) for row in body[:-1]) - _rough(cell)) < 1e-6
@@ -136,8 +152,9 @@ def find_table(sheet: Sheet, ignored: Collection[str] = ()) -> Table | None:
     texts = {column: _label(cell) for column, cell in sorted(header_row.cells.items())}
     if sheet.keys is None:
         rows = [row for row in rows if row.cells != header_row.cells and not _is_ruler(row)]
-        if rows and _continues_header(texts, rows[0]):
-            texts = _joined(texts, rows.pop(0).cells)
+        below = {c: cell for row in rows[:1] for c, cell in row.cells.items() if not is_nothing(cell)}
+        if below and _continues_header(texts, below):
+            texts, rows = _joined(texts, below), rows[1:]
         elif index and _groups_columns(sheet.rows[index - 1], header_row):
             texts = _joined({c: _label(cell) for c, cell in sheet.rows[index - 1].cells.items()}, texts)
     table = Table(sheet, sheet.rows[:index], header_row, {}, rows)
@@ -156,21 +173,25 @@ def _label(cell: Cell) -> str:
 
 
 def _is_ruler(row: Row) -> bool:
-    return all(isinstance(cell, str) and _RULER.fullmatch(cell) for cell in row.cells.values())
+    return all(map(_is_filler, row.cells.values()))
+
+
+def _is_filler(cell: Cell) -> bool:
+    return type(cell) is str and (is_nothing(cell) or _RULER.fullmatch(cell) is not None)
 
 
 def _only_words(cells: Iterable[Cell]) -> bool:
     return all(isinstance(cell, str) and not is_amount(cell) for cell in cells)
 
 
-def _continues_header(texts: dict[int, str], row: Row) -> bool:
-    """Whether the row holds units, or the machines under their stages."""
-    for column, cell in row.cells.items():
+def _continues_header(texts: dict[int, str], below: dict[int, Cell]) -> bool:
+    """Whether the row below holds units, or the machines under their stages."""
+    for column, cell in below.items():
         has_role = header_of(texts.get(column, "")).role is not None
         if has_role and cell != texts[column] and not _is_unit(cell):
             return False
     is_wide = not {"stage", "machine"} & {header_of(text).role for text in texts.values()}
-    return _only_words(row.cells.values()) and (is_wide or any(map(_is_unit, row.cells.values())))
+    return _only_words(below.values()) and (is_wide or any(map(_is_unit, below.values())))
 
 
 def _is_unit(cell: Cell) -> bool:

@@ -53,6 +53,7 @@ class _Rows:
             }
         )
         self.used = {*table.roles.values(), *table.stages}
+        self.last_read: dict[str, list[Cell | None]] = {}
         self.repeats: list[Spot] = []
         self.operation_count = 0
 
@@ -76,7 +77,8 @@ class _Rows:
         roles = self.table.roles
         stage_role = "stage" if "stage" in roles else "machine"
         machine_role = "machine" if "machine" in roles else "stage"
-        name = stage = None
+        name: str | None = None
+        stage: str | None = None
         for row in self._rows():
             above, name = name, self._name(row, "job") or name
             machine = self._name(row, machine_role)
@@ -115,6 +117,8 @@ class _Rows:
         cell = row.cells.get(column)
         if cell is None or (type(cell) is str and "\\" not in cell):
             return cell
+        if type(cell) is int:
+            return str(cell)
         spot = self._spot(row, role)
         # A broken name gets a stand-in, so that the row's other cells are still checked.
         return self.reader.attempt(self.reader.name, cell, self.table.headers[column], spot) or f"in {spot}"
@@ -123,7 +127,10 @@ class _Rows:
         job = self.draft.jobs.get(name)
         if job is None:
             job = self.draft.jobs[name] = JobDraft(self._spot(row, "job"))
-        self._values(job.values, self.job_columns, name, row)
+        cells = [row.cells.get(column) for _, column, _ in self.job_columns]
+        if cells != self.last_read.get(name):
+            self._values(job.values, self.job_columns, name, row)
+            self.last_read[name] = cells
         return job
 
     def _operation(self, job: JobDraft, stage: str, row: Row, column: int) -> OperationDraft:

@@ -8,7 +8,7 @@ import math
 import re
 from bisect import bisect_left, bisect_right
 from datetime import datetime, time
-from functools import cache
+from functools import cache, lru_cache
 
 from jitshop.formats.tables import number_formats
 from jitshop.formats.tables.cells import Broken, Cell, Row, Sheet, error_cell, refuse_past_cells, text_cell
@@ -18,6 +18,7 @@ from jitshop.model.errors import InputError
 
 MOST_SHEETS = 1_000
 WIDEST_MERGE = 1_000
+NUMBERS_REMEMBERED = 50_000
 UNSAVED = Broken(
     "the formula has no saved value. Open the workbook in a spreadsheet program, recalculate it and save it"
 )
@@ -34,12 +35,13 @@ def read_workbook(data: bytes) -> list[Sheet]:
     main = dict(package.links("").values()).get("officeDocument", "xl/workbook.xml")
     links = package.links(main)
     parts = dict(links.values())
-    elements = package.elements(main, "workbookPr", "sheet")
+    elements = package.elements(main, "workbookPr", "calcPr", "sheet")
     if len(elements) > MOST_SHEETS:
         raise InputError(f"the workbook is past the limit of {MOST_SHEETS:,} sheets. Remove some.")
     in_1904 = any(each.get("date1904") in TRUE for _, each in elements)
     epoch = number_formats.EPOCH_1904 if in_1904 else number_formats.EPOCH_1900
     reader = _CellReader(package, _meanings(package, parts.get("styles", ""), epoch))
+    reader.never_calculated = any(each.get("fullCalcOnLoad") in TRUE for _, each in elements)
     if parts.get("sharedStrings", "") in package:
         reader.read_strings(parts["sharedStrings"])
     sheets = []
@@ -94,7 +96,10 @@ class _CellReader:
 
     def __init__(self, package: Package, meanings: dict[str, Meaning | None]) -> None:
         self.package, self.meanings = package, meanings
+        self.never_calculated = False
+        """Programs that cannot calculate save 0 for each formula, and ask for a calculation on opening."""
         self.local = LocalNames()
+        self.number = lru_cache(NUMBERS_REMEMBERED)(self._number)
         self.strings: list[Cell | None] = []
         self.count = 0
         self.pieces: list[str] = []
@@ -168,10 +173,12 @@ class _CellReader:
         if not value:
             gave_empty_text = kind == "str" and value is not None
             return UNSAVED if self.in_formula and not gave_empty_text else None
+        if self.in_formula and self.never_calculated and value == "0":
+            return UNSAVED
         if kind == "s":
             return self.strings[int(value)]
         if kind == "n":
-            return self._number(value)
+            return self.number(value, self.cell.get("s", "0"))
         if kind == "b":
             return value in TRUE
         if kind == "d" and "T" in value and not value.startswith("P"):
@@ -179,13 +186,13 @@ class _CellReader:
             return moment.date() if moment.time() == time() else moment
         return error_cell(value) if kind == "e" else _text(value)
 
-    def _number(self, value: str) -> Cell:
+    def _number(self, value: str, style: str) -> Cell:
         number = int(value) if value.isdigit() and len(value) < 20 else float(value)
         if isinstance(number, float):
             if not math.isfinite(number):
                 return error_cell(value)
             number = int(number) if number.is_integer() and abs(number) < 1e15 else number
-        meaning = self.meanings.get(self.cell.get("s", "0"))
+        meaning = self.meanings.get(style)
         return meaning(number) if meaning else number
 
     def _count(self, cells: int) -> None:

@@ -1,9 +1,10 @@
 """Writes tables as a tidy workbook: real dates, frozen headers, filters and fitting widths."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cache, partial
 from typing import Any
 
 from jitshop.formats.tables.cells import Cell
@@ -11,16 +12,27 @@ from jitshop.model.errors import InputError
 
 MOST_ROWS = 1_048_576
 LONGEST_TEXT = 32_767
-WIDEST_COLUMN = 70
+WIDEST_COLUMN, WIDEST_IN_A_LIST = 90, 65
 FILTER_BUTTON_WIDTH = 4
 LINE_HEIGHT = 15
+TALLEST_ROW = 409
 FIRST_SAFE_DAY = date(1900, 3, 1)
 """Spreadsheets disagree about the days before it."""
 
-HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F4E79"}
 DAY, MINUTE, SECOND = "ddd yyyy-mm-dd", "ddd yyyy-mm-dd hh:mm", "ddd yyyy-mm-dd hh:mm:ss"
+STYLES: dict[str, dict[str, Any]] = {
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F4E79"},
+    "label": {"bold": True},
+    "text": {"num_format": "@"},
+    "names": {"num_format": "@", "bottom": 0},
+    "prose": {"text_wrap": True},
+    "number": {"align": "right", "indent": 2},
+    "value": {"align": "left"},
+    **{form: {"num_format": form, "align": "left"} for form in (DAY, MINUTE, SECOND)},
+}
 
 Line = Sequence[Cell | None]
+Style = Callable[..., Any]
 
 
 @dataclass
@@ -42,43 +54,35 @@ def workbook_bytes(pages: Sequence[Page]) -> bytes:
 
     file = io.BytesIO()
     book = xlsxwriter.Workbook(file, {"in_memory": True})
-    styles = _Styles(book)
+    style = cache(partial(_style, book))
     for page in pages:
         if len(page.lines) > MOST_ROWS:
             raise InputError(f"a sheet cannot hold {len(page.lines):,} rows. Write JSON or CSV instead.")
-        _write_page(book.add_worksheet(page.name), page, styles)
+        _write_page(book.add_worksheet(page.name), page, style)
     book.close()
     return file.getvalue()
 
 
-class _Styles:
-    def __init__(self, book: Any) -> None:
-        self.book = book
-        self.made: dict[tuple[tuple[str, Any], ...], Any] = {}
-
-    def __call__(self, **properties: Any) -> Any:
-        key = tuple(properties.items())
-        if key not in self.made:
-            given = {name: value for name, value in key if value}
-            self.made[key] = self.book.add_format({"valign": "top", **given})
-        return self.made[key]
+def _style(book: Any, kind: str, tint: str | None = None) -> Any:
+    line = {"valign": "top", "bottom": 1, "bottom_color": "#D9D9D9"}
+    return book.add_format(line | STYLES[kind] | ({"bg_color": tint} if tint else {}))
 
 
-def _write_page(sheet: Any, page: Page, styles: _Styles) -> None:
+def _write_page(sheet: Any, page: Page, style: Style) -> None:
     header, *body = page.lines
     count = max(map(len, page.lines))
     widths = [_width(page, column) for column in range(count)]
     for column, width in enumerate(widths):
         # Columns of names are text, so that a 007 typed into them stays 007.
         holds_names = page.is_list and header[column] in ("Job", "Stage", "Machine", "After")
-        sheet.set_column(column, column, width, styles(num_format="@") if holds_names else None)
+        sheet.set_column(column, column, width, style("names") if holds_names else None)
         title = header[column] if column < len(header) else ""
-        sheet.write_string(0, column, title, styles(**HEADER))
+        sheet.write_string(0, column, title, style("header"))
         if hint := page.hints.get(str(title)):
             prompt = {"validate": "any", "input_title": str(title)[:32], "input_message": hint}
             sheet.data_validation(0, column, 0, column, prompt)
     for row, line in enumerate(body, 1):
-        _write_line(sheet, row, line, page, widths, styles)
+        _write_line(sheet, row, line, page, widths, style)
     sheet.freeze_panes(1, int(page.is_list and widths[0] < 30))
     if page.is_list:
         sheet.autofilter(0, 0, len(body), count - 1)
@@ -86,37 +90,33 @@ def _write_page(sheet: Any, page: Page, styles: _Styles) -> None:
     sheet.set_paper(9)
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(0)
-    sheet.hide_gridlines(0)
     sheet.set_header("&L&A&R&P / &N")
 
 
-def _write_line(sheet: Any, row: int, line: Line, page: Page, widths: list[int], styles: _Styles) -> None:
+def _write_line(sheet: Any, row: int, line: Line, page: Page, widths: list[int], style: Style) -> None:
     tint, height = page.tints.get(row), 1
-    align = None if page.is_list else "left"
     for column, cell in enumerate(line):
         if isinstance(cell, date) and not _fits_a_cell(cell):
             cell = str(cell)
         if isinstance(cell, str):
-            if len(cell) > LONGEST_TEXT:
-                raise InputError(f"a cell cannot hold {len(cell):,} characters. Write JSON instead.")
-            lines = sum(len(part) // (widths[column] + 1) + 1 for part in cell.split("\n"))
-            height = max(height, lines)
-            bold = not page.is_list and column == 0
-            # Excel shows a long text as ### in the text format.
-            text = "@" if page.is_list and len(cell) < 255 else None
-            sheet.write_string(
-                row, column, cell, styles(bg_color=tint, text_wrap=lines > 1, bold=bold, num_format=text)
-            )
+            kind = "text" if page.is_list else "value" if column else "label"
+            if len(cell) > widths[column] or "\n" in cell:
+                kind, height = "prose", max(height, _lines_needed(cell, widths[column]))
+            sheet.write_string(row, column, cell, style(kind, tint))
         elif isinstance(cell, date):
-            sheet.write_datetime(
-                row, column, cell, styles(bg_color=tint, num_format=_format(cell), align="left")
-            )
+            sheet.write_datetime(row, column, cell, style(_format(cell), tint))
         elif cell is not None:
-            sheet.write_number(row, column, float(cell), styles(bg_color=tint, align=align))  # type: ignore[arg-type]
-        elif tint:
-            sheet.write_blank(row, column, None, styles(bg_color=tint))
+            sheet.write_number(row, column, cell, style("number" if page.is_list else "value", tint))
+        else:
+            sheet.write_blank(row, column, None, style("value", tint))
     if height > 1:
-        sheet.set_row(row, min(409, LINE_HEIGHT * height + 2))
+        sheet.set_row(row, min(TALLEST_ROW, LINE_HEIGHT * height + 2))
+
+
+def _lines_needed(text: str, width: int) -> int:
+    if len(text) > LONGEST_TEXT:
+        raise InputError(f"a cell cannot hold {len(text):,} characters. Write JSON instead.")
+    return sum(len(part) // (width + 1) + 1 for part in text.split("\n"))
 
 
 def _fits_a_cell(day: date) -> bool:
@@ -136,4 +136,4 @@ def _width(page: Page, column: int) -> int:
 
     header, *body = (line[column] if column < len(line) else None for line in page.lines)
     widest = max(width(header) + FILTER_BUTTON_WIDTH, max(map(width, set(body)), default=0) + 2)
-    return min(WIDEST_COLUMN, widest)
+    return min(WIDEST_IN_A_LIST if page.is_list else WIDEST_COLUMN, widest)
