@@ -182,12 +182,9 @@ class _Proofs:
     def _pinned(self, operation: int, *, with_job: bool = True) -> str:
         job, given = self.instance.operations[operation]
         machine = self.instance.problem.machine_names[self.draft.machine[self.draft.option_first[operation]]]
-        return (
-            f"{quoted(job.name)}, "
-            * with_job
-            + f"stage {quoted(given.stage)} {'is fixed' if given.fixed else 'has started'} on {quoted(machine)} "
-            f"at {self._at(self.fixed_start[operation])}"
-        )
+        state, start = "is fixed" if given.fixed else "has started", self._at(self.fixed_start[operation])
+        owner = f"{quoted(job.name)}, " if with_job else ""
+        return f"{owner}stage {quoted(given.stage)} {state} on {quoted(machine)} at {start}"
 
 
 def _overload(demands: list[_Demand]) -> list[_Demand]:

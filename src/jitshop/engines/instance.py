@@ -62,7 +62,7 @@ class Instance:
         return tuple(slots[index] for index in np.lexsort((plan.start, self.shop.job_of)).tolist())
 
     def placements(self, slots: Iterable[Slot]) -> Plan:
-        """The slots by index, unchecked. The option is -1 where none names the operation and a usable machine.
+        """The slots by index, unchecked. The option is -1 for an operation with none on a usable machine.
 
         Times are rounded down to steps: pass them to `build_instance` as `extra_times` to keep them exact.
         """
@@ -178,7 +178,7 @@ def _in_order(job: Job) -> Sequence[Operation]:
 
 
 def _predecessors(operations: Sequence[tuple[Job, Operation]]) -> Iterator[int]:
-    # Predecessors come before an operation in its own job, so the latest use of a stage's name is the right one.
+    # Predecessors come first within a job, so the latest use of a stage's name is the right one.
     index_of = {}
     for index, (_, operation) in enumerate(operations):
         index_of[operation.stage] = index

@@ -128,7 +128,7 @@ def _exact_operation(operation: Operation, path: KeyPath, job: str, values: Valu
     def owner() -> str:
         return f"{job}, stage {quoted(operation.stage)}"
 
-    durations = {}
+    durations: dict[str, Number] = {}
     if not isinstance(operation.durations, MAPPINGS):
         values.fault((*path, "durations"), owner(), 'give a time for each machine, such as {"Saw": 4}')
         return operation

@@ -118,18 +118,12 @@ def _now(problem: Problem, now: Point, rows: Iterable[Slot]) -> Number:
 
 
 def _now_notice(problem: Problem, now: Number, started: int) -> str:
-    at = problem.clock.text(now)
-    if not started:
-        return f"Nothing new starts before {at}. The status and the lower bound hold for plans that keep to that."
-    stays = (
-        "1 operation has started and stays"
-        if started == 1
-        else f"{started:,} operations have started and stay"
-    )
-    return (
-        f"{stays}, and nothing new starts before {at}. "
-        "The status and the lower bound hold for plans that keep to that."
-    )
+    rules = f"Nothing new starts before {problem.clock.text(now)}"
+    if started == 1:
+        rules += ", and 1 operation has started and stays"
+    elif started:
+        rules += f", and {started:,} operations have started and stay"
+    return f"{rules}. The status and the lower bound hold for plans that keep to that."
 
 
 def _row_notices(
