@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from jitshop.engines.board import Board
 from jitshop.engines.instance import Instance
-from jitshop.engines.milp.formulations import PRINTED, Design, design
+from jitshop.engines.milp.formulations import PRINTED, Design, design, passes_checker
 from jitshop.engines.milp.highs import Answer, solve_linear
 from jitshop.engines.milp.linear import Abandoned
 from jitshop.engines.milp.paper import PaperModel
@@ -13,7 +13,6 @@ from jitshop.engines.milp.printed import faults_of
 from jitshop.engines.milp.start_indexed import StartIndexedModel
 from jitshop.engines.settings import Settings
 from jitshop.engines.shop import plan_cost
-from jitshop.model.checker import check
 from jitshop.model.errors import InputError
 
 SOURCE = "the MILP"
@@ -70,7 +69,7 @@ def _solve(board: Board, chosen: Design, seed: int) -> None:
 
     def offer(values: Sequence[float]) -> None:
         plan = model.plan(values)
-        if plan is not None and check(board.instance.problem, board.instance.slots(plan)).valid:
+        if plan is not None and passes_checker(board.instance, plan):
             board.offer(plan, SOURCE)
 
     def raise_bound(bound: int) -> None:

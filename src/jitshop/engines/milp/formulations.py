@@ -13,6 +13,7 @@ from jitshop.engines.milp.scope import Scope, safe_scope, scope_until
 from jitshop.engines.milp.sequence import SequenceModel
 from jitshop.engines.milp.start_indexed import StartIndexedModel
 from jitshop.engines.shop import Plan, Shop, plan_cost
+from jitshop.model.checker import check
 from jitshop.model.errors import InputError, did_you_mean, quoted
 from jitshop.model.parts import Point
 
@@ -68,12 +69,16 @@ def design(
     else:
         # A plan's true cost says nothing of the printed model's own optimum.
         if narrow and formulation != PRINTED and len(shop.job_of) <= MOST_OPERATIONS_TO_NARROW:
-            plans = [each for each in (start, first_plan(shop)) if each is not None]
+            plans = [each for each in (start, first_plan(shop)) if each and passes_checker(instance, each)]
             plan = min(plans, key=lambda each: plan_cost(shop, each), default=None)
         scope = safe_scope(shop, None if plan is None else plan_cost(shop, plan))
     chosen = Design(instance, formulation, scope, plan)
     _refuse_size(chosen)
     return chosen
+
+
+def passes_checker(instance: Instance, plan: Plan) -> bool:
+    return check(instance.problem, instance.slots(plan)).valid
 
 
 def horizon_in_steps(instance: Instance, horizon: Point) -> int:

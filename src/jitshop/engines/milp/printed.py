@@ -16,7 +16,7 @@ MOST_SPLITS_SHOWN = 3
 def faults_of(instance: Instance, model: PaperModel, answer: Answer) -> Iterator[str]:
     assert answer.values is not None
     pieces = model.pieces(answer.values)
-    objective = decimal_text(max(0, Fraction(answer.objective)) * instance.cost_step, 4)
+    objective = decimal_text(Fraction(answer.objective) * instance.cost_step, 4)
     yield f"The printed model's {'optimum' if answer.finished else 'best answer so far'} is {objective}."
 
     names = [f"job {quoted(job.name)}, stage {quoted(each.stage)}" for job, each in instance.operations]

@@ -119,7 +119,7 @@ class SequenceModel:
 
     def _choose_window(self, family: str, task: Task) -> list[tuple[int, int]]:
         """Each window of each machine, with its binary."""
-        chosen = []
+        chosen: list[tuple[int, int]] = []
         for machine, choice in task.on.items():
             name = (*task.name, self._instance.problem.machine_names[machine])
             windows = _windows(self._shop, machine, self._latest[task.job])
