@@ -5,9 +5,9 @@ from support.poor_plans import board_with_poor_plan, checked_cost
 from support.tiny import ALL_RULES, tiny_problem
 
 from jitshop.engines.cpsat.model import ShopModel
-from jitshop.engines.cpsat.ranges import ranges_within
 from jitshop.engines.cpsat.solver import new_solver
 from jitshop.engines.cpsat.timing import retime
+from jitshop.engines.ranges import ranges_within
 from jitshop.engines.shop import has_calendars, plan_cost
 
 

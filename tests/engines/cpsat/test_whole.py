@@ -12,9 +12,9 @@ from jitshop.engines import cpsat
 from jitshop.engines.board import Board
 from jitshop.engines.cpsat import horizons
 from jitshop.engines.cpsat.model import ShopModel
-from jitshop.engines.cpsat.ranges import ranges_within
 from jitshop.engines.cpsat.solver import new_solver, whole_bound
 from jitshop.engines.instance import NoShiftFits, build_instance
+from jitshop.engines.ranges import ranges_within
 from jitshop.engines.settings import Settings
 
 

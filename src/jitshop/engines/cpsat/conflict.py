@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from jitshop.engines.cpsat.excerpt import excerpt, predecessors_of
+from jitshop.engines.cpsat.excerpt import excerpt
 from jitshop.engines.cpsat.model import NoRoom, ShopModel, Stopped
-from jitshop.engines.cpsat.ranges import ranges_within
 from jitshop.engines.cpsat.solver import new_solver, solve
 from jitshop.engines.instance import Instance
+from jitshop.engines.ranges import predecessors_of, ranges_within
 from jitshop.engines.shop import FREE, NEVER, Ints, Shop
 from jitshop.engines.windows import OpenTime
 from jitshop.model.errors import quoted

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jitshop.engines.ranges import predecessors_of
 from jitshop.engines.shop import Ints, Shop
 
 
@@ -44,9 +45,3 @@ def excerpt(shop: Shop, operations: Ints) -> Excerpt:
         option_duration=shop.option_duration[kept_options],
     )
     return Excerpt(smaller, jobs, kept_options)
-
-
-def predecessors_of(shop: Shop, operation: int) -> list[int]:
-    first, stop = shop.predecessor_first[operation : operation + 2]
-    predecessors: list[int] = shop.predecessors[first:stop].tolist()
-    return predecessors

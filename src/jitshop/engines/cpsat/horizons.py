@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jitshop.engines.cpsat.ranges import shortest_durations
+from jitshop.engines.ranges import shortest_durations
 from jitshop.engines.shop import Shop
 
 FEW_SPANS = 20_000

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
 
-from jitshop.engines.cpsat.excerpt import predecessors_of
-from jitshop.engines.cpsat.modes import Mode, modes_of
-from jitshop.engines.cpsat.ranges import Ranges
+from jitshop.engines.modes import Mode, modes_of
+from jitshop.engines.ranges import Ranges, predecessors_of
 from jitshop.engines.shop import Plan, Shop, job_finishes
 
 

@@ -8,9 +8,9 @@ from ortools.sat.python import cp_model
 from jitshop.engines.board import Board
 from jitshop.engines.cpsat.excerpt import Excerpt, excerpt
 from jitshop.engines.cpsat.model import ShopModel
-from jitshop.engines.cpsat.ranges import Ranges, operation_of_options, ranges_within
 from jitshop.engines.cpsat.solver import new_solver, solve
 from jitshop.engines.cpsat.timing import neighbours
+from jitshop.engines.ranges import Ranges, operation_of_options, ranges_within
 from jitshop.engines.shop import NEVER, Ints, Plan, Shop, job_costs, job_finishes, plan_cost
 
 SOURCE = "CP-SAT's neighbourhoods"

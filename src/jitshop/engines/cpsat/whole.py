@@ -10,8 +10,8 @@ from ortools.sat.python import cp_model
 from jitshop.engines.board import Board
 from jitshop.engines.cpsat.horizons import growing_horizons
 from jitshop.engines.cpsat.model import NoRoom, ShopModel, Stopped
-from jitshop.engines.cpsat.ranges import ranges_within
 from jitshop.engines.cpsat.solver import new_solver, solve, whole_bound
+from jitshop.engines.ranges import ranges_within
 from jitshop.engines.settings import Settings
 
 SOURCE = "CP-SAT"

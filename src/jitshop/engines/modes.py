@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jitshop.engines.cpsat.ranges import Ranges
+from jitshop.engines.ranges import Ranges
 from jitshop.engines.shop import FREE, Ints, Shop
 
 
 class Mode(NamedTuple):
-    """A way to run an operation. Pauses add to its length, so a pausable option has a mode for each length."""
+    """A way to run an operation. Pauses lengthen it, so a pausable option has a mode for each length."""
 
     option: int
     length: int

@@ -26,6 +26,12 @@ def shortest_durations(shop: Shop) -> Ints:
     return shop.option_duration[shop.option_first[:-1]]
 
 
+def predecessors_of(shop: Shop, operation: int) -> list[int]:
+    first, stop = shop.predecessor_first[operation : operation + 2]
+    predecessors: list[int] = shop.predecessors[first:stop].tolist()
+    return predecessors
+
+
 def ranges_within(shop: Shop, horizon: int, most_cost: int | None = None) -> Ranges:
     """Ranges that hold every plan that ends by `horizon` and costs at most `most_cost`."""
     firsts = shop.job_first[:-1]

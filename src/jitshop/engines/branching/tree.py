@@ -1,0 +1,163 @@
+"""The search tree, depth first. It looks only for plans that are cheaper than the board's best."""
+
+from collections.abc import Generator, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from jitshop.engines.board import Board
+from jitshop.engines.branching.ascent import Climb, ascend, new_climb
+from jitshop.engines.branching.narrowing import measure, strike_blocked_runs, strike_dear_runs
+from jitshop.engines.branching.paths import new_scratch
+from jitshop.engines.branching.splits import Gains, Split, child, splits
+from jitshop.engines.branching.table import Node, is_small, table_and_root
+from jitshop.engines.instance import build_instance
+from jitshop.engines.shop import NEVER, Plan
+from jitshop.model.parts import Job, Operation
+from jitshop.model.problem import Problem
+
+SOURCE = "branch and bound"
+WORK_BETWEEN_YIELDS = 4e7
+WORK_OF_A_CALL = 5e4
+
+
+class Effort(NamedTuple):
+    rounds: int
+    cooling: float
+
+
+AT_THE_ROOT = (Effort(300, 0.99), Effort(1500, 0.997), Effort(1500, 0.997))
+AT_A_NODE = Effort(40, 0.95)
+AT_A_TRIAL = Effort(20, 0.95)
+TRIAL_DEPTH = 4
+TRIALS = 8
+
+
+class Waiting(NamedTuple):
+    parent: Node
+    bound: int
+    split: Split
+    side: int
+    depth: int
+
+
+def prove(board: Board) -> Iterator[None]:
+    """Work some 50 ms between yields, and end with a proof; or at once, without a plan for a small shop."""
+    if board.best is None or not is_small(board.shop, board.best.cost):
+        return
+    done = 0.0
+    for work in _Tree(board, board.best.cost).explore():
+        done += work
+        if done >= WORK_BETWEEN_YIELDS:
+            done = 0
+            yield
+
+
+def warm_up() -> None:
+    jobs = [Job(name, [Operation("stage", {"machine": 1})], due=1) for name in "AB"]
+    table, root = table_and_root(build_instance(Problem(jobs)).shop, 2)
+    scratch = new_scratch(table, root)
+    measure(table, root, scratch)
+    ascend(table, root, scratch, new_climb(table, root, *AT_A_NODE), 0, 1, -NEVER, 0)
+    strike_dear_runs(table, root, scratch, 0)
+    strike_blocked_runs(table, root, scratch)
+
+
+class _Tree:
+    """Bounds are in charges. The generators yield the work that they do."""
+
+    def __init__(self, board: Board, cost: int) -> None:
+        self.board, self.first_cost = board, cost
+        self.table, self.root = table_and_root(board.shop, cost)
+        self.scratch = new_scratch(self.table, self.root)
+        self.gains = Gains(self.table)
+        self.waiting: list[Waiting] = []
+        sizes = np.diff(self.table.job_first)[board.shop.job_of[self.table.operation]]
+        self.visits = 2 ** (sizes - 1) + 2
+
+    @property
+    def cost(self) -> int:
+        return self.board.best.cost if self.board.best else self.first_cost
+
+    @property
+    def ceiling(self) -> int:
+        """The highest bound that leaves room for a cheaper plan."""
+        return (self.cost - 1) * self.table.scale
+
+    def explore(self) -> Iterator[float]:
+        root: Node | None = self.root
+        for effort in AT_THE_ROOT:
+            if root is not None:
+                bound, climb = yield from self._climb(root, effort)
+                root = self._narrowed(root, bound)
+                self._report(bound)
+        if root is not None:
+            yield from self._visit(root, 0)
+        while self.waiting:
+            self._report(min(each.bound for each in self.waiting))
+            parent, bound, split, side, depth = self.waiting.pop()
+            if bound <= self.ceiling:
+                raised = yield from self._visit(child(self.table, parent, split, side), depth)
+                self.gains.learn(split, side, min(raised, self.ceiling + self.table.scale) - bound)
+        self._report(NEVER)
+
+    def _report(self, bound: int) -> None:
+        """What was cut off costs no less than the best plan, and what is left no less than the bound."""
+        self.board.raise_bound(min(self.cost, -(-bound // self.table.scale)), SOURCE)
+
+    def _visit(self, node: Node, depth: int) -> Generator[float, None, int]:
+        bound, climb = yield from self._climb(node, AT_A_NODE)
+        narrowed = self._narrowed(node, bound)
+        if narrowed is None:
+            return bound
+        choices = splits(self.table, narrowed, climb, self.gains)
+        split = next(choices, None)
+        if split is None:
+            yield from self._climb(narrowed, Effort(1, 1.0))  # Offers the one plan left, if it is one.
+            return bound
+        if depth < TRIAL_DEPTH:
+            split = yield from self._best_on_trial(narrowed, bound, [split, *islice(choices, TRIALS - 1)])
+        sides = (1 - split.likelier_side, split.likelier_side)
+        self.waiting += (Waiting(narrowed, bound, split, side, depth + 1) for side in sides)
+        return bound
+
+    def _best_on_trial(self, node: Node, bound: int, choices: list[Split]) -> Generator[float, None, Split]:
+        scores = []
+        for split in choices:
+            score = 1.0
+            for side in (0, 1):
+                raised, _ = yield from self._climb(child(self.table, node, split, side), AT_A_TRIAL)
+                gain = max(0, min(raised, self.ceiling + self.table.scale) - bound)
+                self.gains.learn(split, side, gain)
+                score *= gain / self.table.scale + 0.05
+            scores.append(score)
+        return choices[int(np.argmax(scores))]
+
+    def _climb(self, node: Node, effort: Effort) -> Generator[float, None, tuple[int, Climb]]:
+        table, scratch = self.table, self.scratch
+        climb = new_climb(table, node, *effort)
+        if not measure(table, node, scratch):
+            return NEVER, climb
+        work = int(self.visits @ (scratch.end_stop - scratch.first_end + 16)) + 8 * node.prices.size
+        bound, done = -NEVER, 0
+        while done < effort.rounds and bound <= self.ceiling:
+            first, stop = done, min(effort.rounds, done + 1 + int(WORK_BETWEEN_YIELDS // work))
+            bound, done = ascend(table, node, scratch, climb, first, stop, bound, self.ceiling)
+            for turn in first + climb.is_plan[first:done].nonzero()[0]:
+                modes, ends = climb.modes[turn], climb.ends[turn].copy()
+                self.board.offer(Plan(table.option[modes], ends - table.length[modes], ends), SOURCE)
+            yield WORK_OF_A_CALL + (done - first) * work
+        return bound, climb
+
+    def _narrowed(self, node: Node, bound: int) -> Node | None:
+        """The node just climbed, less its useless runs; None if it holds no cheaper plan."""
+        table, scratch, slack = self.table, self.scratch, self.ceiling - bound
+        if slack < 0:
+            return None
+        strike_dear_runs(table, node, scratch, slack)
+        if not measure(table, node, scratch):
+            return None
+        strike_blocked_runs(table, node, scratch)
+        stop = measure(table, node, scratch)
+        return Node(node.allowed[:, :stop].copy(), node.prices[:, :stop].copy()) if stop else None
