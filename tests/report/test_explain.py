@@ -77,6 +77,16 @@ def test_load_leaves_out_closed_time():
     )
 
 
+def test_no_machine_is_blamed_for_what_a_job_alone_forces():
+    def blamed(**options):
+        problem = Problem([job("A", 3, Saw=5), job("B", 6, Oven=2, earliness_weight=0)], **options)
+        return explain(on_own_machines(problem, ("A", "Saw", 0), ("B", "Oven", 0))).bottleneck
+
+    assert blamed() == "No machine is a bottleneck: every miss is unavoidable even in an empty shop."
+    assert 'job "A" could not end sooner' in blamed(objective="makespan")
+    assert '"Oven"' in explain(workshop(objective="makespan")).bottleneck
+
+
 def test_prices_name_the_bottleneck_before_load():
     text = explain(workshop(machine_prices={"Saw 1": 6.0, "Oven": 2.0})).bottleneck
     assert text.startswith('The bottleneck is "Saw 1"')

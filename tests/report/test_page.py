@@ -172,16 +172,25 @@ def test_the_keyboard_alone_is_enough(show):
     assert Chart(page, "machines").shown == pytest.approx(whole)
 
 
-def test_a_long_plan_scrolls_to_a_found_job_and_prints_on_several_sheets(show):
+def test_many_jobs_fit_on_one_screen_until_one_is_picked(show):
     page = show(long_plan(300))
+    overview = Chart(page, "jobs")
+    lines = [box for box in overview.drawn["boxes"] if box["fill"] == STATE_COLOURS["late"].fill]
+    assert [overview.time_at(box["x"]) for box in lines] == pytest.approx(range(2, 600, 2), abs=0.5)
     assert len(table_names(page)) == 50
     page.click("#table .more button")
     assert len(table_names(page)) == 300
-    page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert page.locator("#jobs .sheets canvas").count() == 8
-    assert "The first 208 of 300 rows" in page.text_content("#jobs .sheets p")
     page.click("#table tbody >> text=J299")
     assert [bar[:2] for bar in Chart(page, "jobs").bars] == [("J299", 598)]
+
+
+def test_many_rows_print_on_several_sheets_and_say_what_is_left_out(show):
+    page = show(long_plan(300))
+    for overview, sheets in ((True, 1), (False, 8)):
+        page.set_checked("#overview", overview)
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert page.locator("#jobs .sheets canvas").count() == sheets
+    assert "The first 208 of 300 rows" in page.text_content("#jobs .sheets p")
 
 
 def test_a_narrow_screen_and_print(show):

@@ -25,7 +25,7 @@ Box = tuple[Number, Number, float]
 BAR_HEIGHT = 0.7
 MOST_ROW_NAMES = 120
 LONGEST_ROW_NAME = 36
-MOST_OUTLINED_BARS = 1_500
+MOST_OUTLINED_BARS = 4_000
 RULE_COLOUR, MUTED, DUE_COLOUR = "#c3cad2", "#56626e", "#11704f"
 
 
@@ -110,7 +110,7 @@ class Gantt:
             fills += [colour.fill] * len(work)
             begin, end = max(work, key=lambda span: span[1] - span[0])
             labels.append(Label(self.x(begin), self.x(end), row, visible(text), colour.ink))
-        edge = 0.4 if len(bars) <= MOST_OUTLINED_BARS else 0
+        edge = 0.3 if len(bars) <= MOST_OUTLINED_BARS else 0
         self._boxes(pieces, BAR_HEIGHT, facecolor=fills, edgecolor="white", linewidth=edge, gid="work")
         placed = list(zip(bars, rows, strict=True))
         pauses = [(*pause, row) for bar, row in placed for pause in bar.pauses]

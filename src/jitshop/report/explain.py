@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from jitshop.model.result import Result
+from jitshop.report.bottleneck import bottleneck
 from jitshop.report.misses import JobExplanation, Misses
-from jitshop.report.summary import bottleneck, summary
+from jitshop.report.summary import summary
 from jitshop.report.timeline import Timeline
 
 
@@ -29,4 +30,5 @@ def explain(result: Result) -> Explanation:
     if result.slots is None:
         return Explanation(summary(result), None, {})
     timeline = Timeline(result)
-    return Explanation(summary(result), bottleneck(timeline), Misses(timeline))
+    misses = Misses(timeline)
+    return Explanation(summary(result), bottleneck(timeline, misses).text, misses)

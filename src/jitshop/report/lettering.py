@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from statistics import median
 from typing import Any, NamedTuple
 
 from matplotlib import font_manager, rcParams
@@ -60,6 +61,7 @@ class BarLabels(Artist):
         super().__init__()
         self._labels = labels
         self._style = style
+        self._typical = median(label.end - label.begin for label in labels)
         self.set_in_layout(False)
 
     def draw(self, renderer: RendererBase) -> None:
@@ -71,10 +73,12 @@ class BarLabels(Artist):
         box, letter = self.axes.bbox, LABEL_POINTS / POINTS_PER_INCH * self.axes.figure.dpi
         if box.height / (high - low) < 1.3 * letter:
             return
+        # Where few bars have room for a label, those few would only look like litter.
+        least = letter if self._typical / (right - left) * box.width >= 0.7 * letter else 5 * letter
         for label in self._labels:
             begin, end = max(label.begin, left), min(label.end, right)
             room = (end - begin) / (right - left) * box.width - letter / 3
-            if room < letter or not low < label.row < high:
+            if room < least or not low < label.row < high:
                 continue
             text.set(position=((begin + end) / 2, label.row), color=label.ink)
             for spelling in _spellings(label.text, int(2.4 * room / letter)):

@@ -13,6 +13,7 @@ from jitshop.model.clock import Clock
 from jitshop.model.result import Change, Result
 from jitshop.model.schedule import Assignment
 from jitshop.report import layout, summary
+from jitshop.report.bottleneck import bottleneck
 from jitshop.report.misses import Misses
 from jitshop.report.page_data import page_data
 from jitshop.report.timeline import Timeline
@@ -24,6 +25,8 @@ SCRIPTS = (
     "axis",
     "paint",
     "gantt",
+    "machines",
+    "jobs",
     "controls",
     "details",
     "table",
@@ -67,7 +70,7 @@ def page_html(result: Result) -> str:
     if result.slots is None:
         return templates().get_template("no_plan.html").render(context, verdict=summary.no_plan(result))
     timeline = Timeline(result)
-    data = page_data(timeline, Misses(timeline))
+    misses = Misses(timeline)
     return (
         templates()
         .get_template("plan.html")
@@ -76,10 +79,10 @@ def page_html(result: Result) -> str:
             period=_period(timeline),
             summary=summary.summary(result),
             figures=[_cost_figure(result), _gap_figure(result), *_job_figures(result)],
-            bottleneck=summary.bottleneck(timeline),
+            bottleneck=bottleneck(timeline, misses),
             loads=_loads(timeline),
             changes=_changes(result),
-            data=data,
+            data=page_data(timeline, misses),
             licence=_asset("vendor/d3.LICENSE"),
             library=_asset("vendor/d3.min.js"),
             scripts=[_asset(f"script/{name}.js") for name in SCRIPTS],
@@ -139,14 +142,13 @@ def _job_figures(result: Result) -> list[Figure]:
 
 
 def _loads(timeline: Timeline) -> list[dict[str, Any]]:
-    clock, bottleneck = timeline.problem.clock, summary.bottleneck_machine(timeline)
+    clock = timeline.problem.clock
     return [
         {
             "name": name,
             "percent": f"{float(timeline.loads[name].share):.0%}",
             "times": f"{amount(round(Fraction(timeline.loads[name].busy), 2))} of "
             f"{amount(round(Fraction(timeline.loads[name].open), 2))} {clock.unit or ''}".rstrip(),
-            "is_bottleneck": name == bottleneck,
         }
         for names in layout.machine_groups(timeline.problem).values()
         for name in names

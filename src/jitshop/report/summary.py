@@ -1,12 +1,11 @@
-"""The plan as a whole: its cost, how good that is, its jobs and its bottleneck."""
+"""The plan as a whole: its cost, how good that is, and how its jobs end."""
 
 from collections import Counter
 from fractions import Fraction
 
-from jitshop.model.errors import quoted
 from jitshop.model.numbers import Number
 from jitshop.model.result import Result
-from jitshop.report.timeline import State, Timeline, state_of
+from jitshop.report.timeline import State, state_of
 from jitshop.report.words import amount, counted, length, listed, percent_at_most
 
 STATES: tuple[State, ...] = ("on time", "early", "late", "no due date")
@@ -65,30 +64,3 @@ def _punctuality(result: Result) -> str:
         return f"{'Its one job' if total == 1 else f'All {total:,} jobs'} {predicate(next(iter(counts)))}."
     parts = [f"{counts[state]:,} {predicate(state)}" for state in STATES if counts[state]]
     return f"Of {total:,} jobs, {listed(parts)}."
-
-
-def bottleneck_machine(timeline: Timeline) -> str | None:
-    """The machine with the highest price, or without prices the busiest. None if nothing is held back."""
-    if not timeline.result.cost:
-        return None
-    prices, loads = _prices(timeline), timeline.loads
-    return max(loads, key=lambda name: (prices.get(name, 0), loads[name].share))
-
-
-def bottleneck(timeline: Timeline) -> str | None:
-    machine = bottleneck_machine(timeline)
-    if machine is None:
-        return None
-    load = f"{float(timeline.loads[machine].share):.0%}"
-    if prices := _prices(timeline):
-        share = prices[machine] / sum(prices.values())
-        return (
-            f"The bottleneck is {quoted(machine)}: its time is the scarcest, with {share:.0%} of the worth "
-            f"that the lower bound puts on all machines' time. It works {load} of its open time."
-        )
-    return f"Judged by load, the bottleneck is {quoted(machine)}: it works {load} of its open time."
-
-
-def _prices(timeline: Timeline) -> dict[str, float]:
-    prices = timeline.result.machine_prices
-    return {name: price for name, price in prices.items() if price > 0 and name in timeline.tracks}

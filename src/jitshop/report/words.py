@@ -1,5 +1,6 @@
 """Numbers, lengths and lists as a planner would say them."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from math import ceil, floor
@@ -27,7 +28,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def length(clock: Clock, value: Number) -> str:
-    text = clock.length_text(value)
+    text = re.sub(r"^\d+", lambda whole: f"{int(whole[0]):,}", clock.length_text(value))
     return text if clock.unit else f"{text} time unit{'s' * (text != '1')}"
 
 

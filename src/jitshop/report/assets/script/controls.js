@@ -18,7 +18,7 @@ function enableZoom(chart) {
       showTime(...transform.rescaleX(whole()).domain());
     });
   const plot = d3.select(chart.plot).call(zoom);
-  watch(["from", "size", "jobs"], () => {
+  watch(["from", "size", "jobs", "overview", "followed"], () => {
     const [first, last] = data.extent;
     const transform = d3.zoomIdentity.scale((last - first) / (view.to - view.from));
     plot.property("__zoom", transform.translate(-whole()(view.from), 0));

@@ -38,11 +38,11 @@ function showFollowed() {
   panel.hidden = !job;
   if (!job) return;
   const facts = [
-    `Released ${momentText(job.release)}.`,
-    job.dueText && `Due ${job.dueText}.`,
-    job.deadline !== null && `Deadline ${momentText(job.deadline)}.`,
-    `Finishes ${momentText(job.finish)}${job.dueText ? `, ${outcomeText(job)}` : ""}.`,
-    job.cost && `That costs ${job.costText}.`,
+    `Release: ${momentText(job.release)}.`,
+    job.dueText && `Due: ${job.dueText}.`,
+    job.deadline !== null && `Deadline: ${momentText(job.deadline)}.`,
+    `Finish: ${momentText(job.finish)}${job.dueText ? `, ${outcomeText(job)}` : ""}.`,
+    job.cost && `Cost: ${job.costText}.`,
     job.why,
   ];
   panel.querySelector("h2").textContent = job.name;
@@ -74,11 +74,11 @@ function missKey(state) {
 
 const someJobIs = (state) => jobs.some((job) => job.state === state);
 
-function colourKeys() {
-  if (view.colourBy === "stage" && stages.length <= colours.series.length) {
+function colourKeys(colourBy) {
+  if (colourBy === "stage" && stages.length <= colours.series.length) {
     return stages.map((stage) => boxKey(stage.name, colours.series[stage.index].fill));
   }
-  if (view.colourBy !== "state") return [];
+  if (colourBy !== "state") return [];
   return Object.entries(colours.states)
     .filter(([state]) => someJobIs(state))
     .map(([state, { fill }]) => boxKey(state[0].toUpperCase() + state.slice(1), fill));
@@ -95,27 +95,27 @@ function markKeys() {
     .map(([mark, label, sample]) => boxKey(label, fill, { [mark]: sample }));
 }
 
-function showLegends() {
+function showLegends(isOverview) {
   const glyphKey = (label, glyph) => legendKey(label, ({ pen }) => glyph(pen, 12, 7));
   const fill = (id, ...keys) => document.querySelector(`#${id} .legend`).replaceChildren(...keys.filter(Boolean));
   fill(
     "machines",
-    ...colourKeys(),
+    ...colourKeys(view.colourBy),
     ...markKeys(),
     data.calendars.some((spans) => spans.length) && boxKey("Closed", colours.closed),
   );
   fill(
     "jobs",
-    ...colourKeys(),
-    glyphKey("Release", glyphs.release),
+    ...colourKeys(isOverview ? "state" : view.colourBy),
+    !isOverview && glyphKey("Release", glyphs.release),
     jobs.some((job) => job.due != null) &&
       legendKey("Due", (frame) => {
-        const hasWindows = jobs.some((job) => job.dueFrom < job.due);
+        const hasWindows = !isOverview && jobs.some((job) => job.dueFrom < job.due);
         paintWindow(frame, { dueFrom: hasWindows ? 0 : 16, due: 16 }, 0, 14);
       }),
-    jobs.some((job) => job.deadline !== null) && glyphKey("Deadline", glyphs.deadline),
+    !isOverview && jobs.some((job) => job.deadline !== null) && glyphKey("Deadline", glyphs.deadline),
     glyphKey("Finish", glyphs.finish),
-    ...Object.keys(MISS_COLOURS).filter(someJobIs).map(missKey),
+    ...(isOverview ? [] : Object.keys(MISS_COLOURS).filter(someJobIs).map(missKey)),
     data.shopClosed.length && boxKey("All machines closed", colours.closed),
   );
 }

@@ -3,6 +3,7 @@
 const charts = [new MachineGantt("machines"), new JobGantt("jobs")];
 const [machineChart, jobChart] = charts;
 const searchBox = document.getElementById("search");
+const overviewBox = document.getElementById("overview");
 const stateBox = document.getElementById("state");
 const runSearch = () => search(searchBox.value, stateBox?.value);
 const table = new JobTable((job) => {
@@ -12,7 +13,7 @@ const table = new JobTable((job) => {
 const on = (selector, type, listener) => document.querySelector(selector).addEventListener(type, listener);
 
 for (const chart of charts) {
-  watch(["size", "jobs"], () => chart.arrange());
+  watch(["size", "jobs", "overview", "followed"], () => chart.arrange());
   for (const enable of [enableZoom, enableSwipe, enablePointer, enableKeys]) enable(chart);
   chart.scroller.addEventListener("scroll", () => chart.draw());
 }
@@ -21,11 +22,12 @@ watch(["followed"], () => {
   table.markFollowed();
   jobChart.reveal(view.followed);
 });
-watch(["from", "size", "jobs", "colourBy", "followed", "pointed"], () => charts.forEach((chart) => chart.draw()));
-watch(["colourBy"], showLegends);
+watch(["from", "size", "jobs", "overview", "colourBy", "followed", "pointed"], () => charts.forEach((chart) => chart.draw()));
+watch(["colourBy", "jobs", "overview", "followed"], () => showLegends(jobChart.isOverview));
 watch(["size"], drawHistory);
 watch(["jobs"], () => {
   table.draw();
+  overviewBox.parentNode.hidden = view.jobs.length < OVERVIEW.fewestRows;
   const found = `${numberText(view.jobs.length)} of ${numberText(jobs.length)} jobs`;
   document.getElementById("found").value = searchBox.value.trim() || stateBox?.value ? found : "";
 });
@@ -39,6 +41,7 @@ on("#search", "keydown", (event) => {
   goToJob(exact ?? view.jobs[(view.jobs.indexOf(view.followed) + 1) % view.jobs.length]);
 });
 on("#colour", "change", (event) => change({ colourBy: event.target.value }));
+on("#overview", "change", () => change({ overview: overviewBox.checked, followed: null }));
 on("#zoom-in", "click", () => zoomBy(2));
 on("#zoom-out", "click", () => zoomBy(0.5));
 on("#zoom-all", "click", () => showTime(...data.extent));
@@ -61,6 +64,7 @@ addEventListener("resize", refit);
 new ResizeObserver(refit).observe(document.querySelector("header"));
 
 // A browser may refill the form when the page is reloaded.
-change({ size: [innerWidth, innerHeight], colourBy: document.getElementById("colour").value });
+change({ colourBy: document.getElementById("colour").value, overview: overviewBox.checked });
+change({ size: [innerWidth, innerHeight] });
 runSearch();
 tellListeners();

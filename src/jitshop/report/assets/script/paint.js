@@ -48,14 +48,19 @@ function paintClosed(frame, spans, top, height) {
 function paintBars(frame, row, top, height, labelOf) {
   const { pen } = frame;
   pen.font = font(11, 500);
+  // Where few bars have room for a label, those few would only look like litter.
+  const hasLabels = frame.x(typicalLength) - frame.x(0) >= 7;
   let painted = -Infinity;
   let fill;
   for (let at = firstEndingAfter(row, view.from); row[at]?.start < view.to; at++) {
     const operation = row[at];
-    const [begin, width] = pixels(frame, operation.start, operation.end);
+    const [exactBegin, exactWidth] = pixels(frame, operation.start, operation.end);
+    // Whole pixels are sharper, and faster to fill.
+    const begin = Math.round(exactBegin);
+    const width = Math.round(exactBegin + exactWidth) - begin;
     const dimmed = isDimmed(operation);
     const isSought = !dimmed && (view.followed || view.jobs.length < jobs.length / 2);
-    if (begin + width <= painted && !isSought) continue;
+    if (begin + Math.max(1, width) <= painted && !isSought) continue;
     const colour = colourOf(operation);
     const shown = width > 4 ? width - 1 : Math.max(width, isSought ? 2 : 1);
     painted = begin + shown;
@@ -65,7 +70,7 @@ function paintBars(frame, row, top, height, labelOf) {
       paintMarkedBar(frame, operation.marks, [begin, top, shown, height]);
       fill = null;
     } else pen.fillRect(begin, top, shown, height);
-    if (width > 12) {
+    if (width > (hasLabels ? 12 : 60)) {
       paintLabel(frame, operation, labelOf(operation), dimmed ? colours.ink : colour.ink, top, height);
       fill = null;
     }

@@ -28,6 +28,7 @@ for (const job of jobs) {
   job.start = job.operations[0].start;
   job.finish = job.operations.at(-1).end;
 }
+const typicalLength = Float64Array.from(operations, ({ start, end }) => end - start).sort()[operations.length >> 1];
 
 // Dates are the shop's wall-clock readings. Holding them as UTC keeps the reader's own time zone out.
 const hasDates = data.epoch !== null;

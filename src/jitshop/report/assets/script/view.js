@@ -6,6 +6,7 @@ const view = {
   to: data.extent[1],
   colourBy: data.hasDueDates ? "state" : "job",
   jobs, // those that match the search
+  overview: true, // many jobs are drawn as thin lines, all on one screen
   followed: null,
   pointed: null, // the operation under the mouse or the keyboard's cursor
 };
