@@ -77,7 +77,7 @@ def test_the_workbook(workbook):
     header, _, late = book["Jobs"].values
     late = dict(zip(header, late, strict=True))
     assert (late["Job"], late["Finish"], late["Late by (hours)"]) == ("=B", at(11), 2)
-    assert late["Why"] == str(jitshop.explain(result_of(PROBLEM, PLAN)).jobs["=B"])
+    assert late["Why"] == jitshop.explain(result_of(PROBLEM, PLAN)).jobs["=B"].why != ""
     assert [row[3] for row in book["Saw"].values] == ["Start", at(8), at(11)]
     for sheet in book.worksheets[1:]:
         assert sheet.freeze_panes == "B2"

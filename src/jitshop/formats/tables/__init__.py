@@ -14,7 +14,6 @@ from jitshop.formats.tables.cells import Sheet
 from jitshop.formats.tables.delimited import read_delimited
 from jitshop.formats.tables.options import checked_options
 from jitshop.formats.tables.plan_reader import schedule_from
-from jitshop.formats.tables.plan_writer import delimited_plan, plan_pages
 from jitshop.formats.tables.problem_reader import problem_from
 from jitshop.formats.tables.problem_writer import delimited_problem, problem_pages
 from jitshop.formats.tables.python_rows import sheet_of
@@ -54,14 +53,18 @@ def table_problem_bytes(problem: Problem, suffix: str) -> bytes:
 
 
 def table_plan_bytes(result: Result, suffix: str) -> bytes:
+    # Imported here because it loads the report, which reading does not need.
+    from jitshop.formats.tables.plan_writer import delimited_plan, plan_pages
+
     if suffix.lower() == ".xlsx":
-        return workbook_bytes(plan_pages(result))
+        with _collector_paused():
+            return workbook_bytes(plan_pages(result))
     return delimited_plan(result, suffix.lower())
 
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """Reading makes many objects and no garbage. The collector would scan them again and again."""
+    """Tables make many objects and no garbage. The collector would scan them again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -1,10 +1,8 @@
 """A plan as one table, or as a workbook with a summary, the jobs and each machine's work list."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, time, timedelta
-from typing import Any
 
 from jitshop.formats.tables.cells import Cell
 from jitshop.formats.tables.delimited import delimited_bytes
@@ -17,6 +15,10 @@ from jitshop.model.numbers import Number, exact
 from jitshop.model.parts import Job
 from jitshop.model.result import Result
 from jitshop.model.schedule import Assignment, Slot
+from jitshop.report.explain import explain
+from jitshop.report.misses import JobExplanation
+from jitshop.report.summary import job_counts
+from jitshop.report.timeline import state_of
 
 MOST_WORK_LISTS = 100
 LONGEST_SHEET_NAME = 31
@@ -52,8 +54,6 @@ def plan_pages(result: Result) -> list[Page]:
     if result.slots is None:
         reasons: list[Line] = [["Reason", _prose(reason)] for reason in result.reasons]
         return [_summary_page(result, reasons)]
-    from jitshop.report.explain import explain
-
     explanation = explain(result)
     lines = _work_lines(result)
     pages = [_jobs_page(result, explanation.jobs), _work_page(SCHEDULE, lines.values(), result.problem.clock)]
@@ -77,10 +77,6 @@ def _figure(number: Number | None) -> Cell | None:
     return None if number is None else number_cell(exact(round(number, 6)))
 
 
-def _timing(earliness: Number, tardiness: Number) -> str:
-    return "late" if tardiness else "early" if earliness else "on time"
-
-
 def _summary_page(result: Result, lines: Iterable[Line]) -> Page:
     description = result.problem.description
     return Page(
@@ -98,12 +94,15 @@ def _summary_page(result: Result, lines: Iterable[Line]) -> Page:
 
 def _figures(result: Result, summary: str, bottleneck: str | None) -> list[Line]:
     clock, slots = result.problem.clock, result.slots or ()
-    timings = Counter(_timing(job.earliness, job.tardiness) for job in result.jobs)
+    timings = job_counts(result)
     lines: list[Line] = [
         ["In short", _prose(summary)],
         ["Cost", _figure(result.cost)],
         ["No plan costs less than", _figure(result.lower_bound)],
-        *((f"Jobs {timing}", timings[timing]) for timing in ("on time", "early", "late")),
+        ["Jobs on time", timings["on time"]],
+        ["Jobs early", timings["early"]],
+        ["Jobs late", timings["late"]],
+        ["Jobs without a due date", timings["no due date"] or None],
         ["First start", point_cell(min(slot.start for slot in slots), clock)],
         ["Last end", point_cell(max(slot.end for slot in slots), clock)],
         ["Bottleneck", bottleneck and _prose(bottleneck)],
@@ -111,17 +110,17 @@ def _figures(result: Result, summary: str, bottleneck: str | None) -> list[Line]
     return [line for line in lines if line[1] is not None]
 
 
-def _jobs_page(result: Result, explanations: Mapping[str, Any]) -> Page:
+def _jobs_page(result: Result, explanations: Mapping[str, JobExplanation]) -> Page:
     clock = result.problem.clock
     header = ["Job", "Result", "Finish", "Due from", "Due"]
     lines: list[Line] = [[*header, with_unit("Early by", clock), with_unit("Late by", clock), "Cost", "Why"]]
     tints = {}
     for job, outcome in zip(result.problem.jobs, result.jobs, strict=True):
-        timing = _timing(outcome.earliness, outcome.tardiness)
+        timing = state_of(job, outcome)
         if timing in TINTS:
             tints[len(lines)] = TINTS[timing]
         finish = point_cell(clock.number(outcome.finish), clock)
-        why = _prose(str(explanations[job.name])) if job.name in explanations else None
+        why = _prose(explanations[job.name].why) if job.name in explanations else None
         lines.append(
             [escaped(job.name), timing, finish, *_window(job, clock), *map(_figure, outcome[2:]), why]
         )

@@ -14,14 +14,14 @@ LARGEST_ROUNDED = 100_000
 
 
 def number_cell(number: Number) -> Cell:
+    if isinstance(number, int) and abs(number) < 10**DIGITS_IN_A_CELL:
+        return number
     if not is_decimal(number):
         return (
             float(number)
             if -LARGEST_ROUNDED < number < LARGEST_ROUNDED
             else f"{number.numerator}/{number.denominator}"
         )
-    if isinstance(number, int) and abs(number) < 10**DIGITS_IN_A_CELL:
-        return number
     text = decimal_text(number)
     if len(text.replace(".", "").strip("-0")) <= DIGITS_IN_A_CELL:
         return Decimal(text)
