@@ -47,8 +47,9 @@ def test_a_header_names_the_unit(tmp_path, header):
     assert (problem.time_unit, first_duration(problem)) == ("minutes", 90)
 
 
-def test_a_row_of_units_may_follow_the_header(tmp_path):
-    assert jitshop.read(csv_file(tmp_path, "job;stage;duration\n;-;min\nA;Cut;5")).time_unit == "minutes"
+@pytest.mark.parametrize("header", ["duration", "duration (min)"])
+def test_a_row_of_units_may_follow_the_header(tmp_path, header):
+    assert jitshop.read(csv_file(tmp_path, f"job;stage;{header}\n;-;min\nA;Cut;5")).time_unit == "minutes"
 
 
 def test_columns_in_other_units_are_converted(tmp_path):

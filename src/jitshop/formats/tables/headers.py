@@ -143,8 +143,8 @@ def unit_in(remark: str) -> int | None:
         return HOUR if clock[1] else 60
     if re.search(r"yy|dd", remark):
         return None
-    units = [SECONDS_IN_WORD[word] for word in re.findall(r"[^\W_]+", remark) if word in SECONDS_IN_WORD]
-    return units[0] if len(units) == 1 else None
+    units = {SECONDS_IN_WORD[word] for word in re.findall(r"[^\W_]+", remark) if word in SECONDS_IN_WORD}
+    return units.pop() if len(units) == 1 else None
 
 
 def header_score(cells: Iterable[Cell]) -> tuple[int, int]:
