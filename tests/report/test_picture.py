@@ -4,11 +4,11 @@ from datetime import datetime
 from xml.etree import ElementTree
 
 import pytest
-from matplotlib import dates
+from matplotlib import dates, pyplot
 from matplotlib.figure import Figure
-from support.plans import FORMULA, MARKUP, long_plan, workshop
+from support.plans import FORMULA, MARKUP, long_plan, planned, workshop
 
-from jitshop import Assignment, InputError, Result, plot
+from jitshop import Assignment, InputError, Job, Operation, Problem, Result, plot
 from jitshop.model.result import Change
 from jitshop.report.picture import picture_bytes
 
@@ -66,6 +66,19 @@ def test_names_appear_as_typed():
     texts = svg_texts(workshop())
     # Once on each bar of the machine chart, and once as a row of the job chart.
     assert (texts.count(MARKUP), texts.count(FORMULA)) == (3, 2)
+
+
+def test_control_characters_are_spelled_out_and_leave_the_svg_readable():
+    name = "a\x01b\nc\xa0d"
+    result = planned(Problem([Job(name, [Operation("S", {"M": 1})])]), (name, "S", "M", 0))
+    assert "a\\x01b\\nc\xa0d" in svg_texts(result)
+
+
+def test_without_an_axes_it_makes_a_figure():
+    pyplot.switch_backend("agg")
+    ax = plot(workshop())
+    assert pyplot.gcf() is ax.figure
+    pyplot.close()
 
 
 def test_no_plan_shows_the_reasons():

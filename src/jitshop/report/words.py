@@ -8,6 +8,8 @@ from math import ceil, floor
 from jitshop.model.clock import Clock
 from jitshop.model.numbers import Number, decimal_text
 
+UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
 
 def amount(value: Number, *, round_down: bool = False) -> str:
     """A cost, such as ``12,345.5``. A lower bound is rounded down, so that it stays true."""
@@ -38,6 +40,4 @@ def listed(items: Sequence[str]) -> str:
 
 def visible(name: str) -> str:
     """A user's text as typed, but with control characters spelled out."""
-    if name.isprintable():
-        return name
-    return "".join(c if c.isprintable() or c == "\xa0" else repr(c)[1:-1] for c in name)
+    return UNPRINTABLE.sub(lambda letter: ascii(letter[0])[1:-1], name)
