@@ -7,8 +7,8 @@ none is above the true one, and two add up without overflow.
 import numpy as np
 from numpy.typing import NDArray
 
-from jitshop.engines.bound.grid import Grid
-from jitshop.engines.kernels import inlined, inner
+from jitshop.engines.bound.grid import Grid, Singles
+from jitshop.engines.kernels import inlined, inner, kernel
 from jitshop.engines.shop import Ints
 
 Charges = NDArray[np.int32]
@@ -17,6 +17,19 @@ CAP = 2**30 - 1
 """The largest charge. It also stands for "not allowed"."""
 SHADE = 1 - 2.0**-48
 """Outweighs the rounding of a few sums and products of doubles that are not negative."""
+DEAREST_CELL = 2.0**40
+"""Keeps the sum over all of a machine's cells within 64 bits."""
+
+
+@kernel
+def set_prices(prices: Singles, capacity: Singles, scale: float, paid: Ints) -> None:
+    """These whole numbers are the prices that count, so how they were rounded does not matter."""
+    for machine in range(len(paid)):
+        total = 0
+        for cell in range(paid.shape[1]):
+            price = prices[machine, cell] * capacity[machine, cell] * scale
+            total += int(min(price, DEAREST_CELL)) if price > 0 else 0
+            paid[machine, cell] = total
 
 
 @inner
@@ -86,7 +99,7 @@ def scaled(cost: float, scale: float) -> int:
 
 
 @inner
-def add_load(grid: Grid, option: int, cell: int, load: NDArray[np.float64]) -> None:
+def add_load(grid: Grid, option: int, cell: int, load: Singles) -> None:
     """Count the option's work, as if it ended in the middle of the cell. No bound rests on this."""
     machine = grid.machine[option]
     opened = grid.opened[machine]

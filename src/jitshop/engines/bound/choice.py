@@ -14,7 +14,7 @@ from jitshop.engines.bound.lattice import chain_jobs
 from jitshop.engines.bound.paths import FINISH_WORK, ROW_WORK, UNEVEN_ROW_WORK
 from jitshop.engines.shop import Shop, has_calendars
 
-WORK_IN_A_SECOND = 6e9
+WORK_IN_A_SECOND = 5e9
 STEP_WORK = 1e6
 PRICE_WORK = 150
 """The work of a step of the ascent: once, and for each price that it moves."""

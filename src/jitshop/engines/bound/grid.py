@@ -10,6 +10,7 @@ from jitshop.engines.bound.open_time import earliest_ends, open_until, operation
 from jitshop.engines.shop import FREE, Ints, Shop, has_calendars
 
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 
 LOAD_MARGIN = 1.3
 """Good plans do not keep to the fastest machines, nor keep them all busy."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from jitshop.engines.bound.charges import CAP, Charges, add_load, charge_ends, finish_charge, scaled
-from jitshop.engines.bound.grid import Floats, Grid
+from jitshop.engines.bound.grid import Grid, Singles
 from jitshop.engines.bound.lanes import LANES, lower_to_sum, running_least, set_block
 from jitshop.engines.bound.lattice import Groups
 from jitshop.engines.kernels import inlined, inner, kernel
@@ -27,7 +27,7 @@ class Paths(NamedTuple):
     option: Ints
     end: Ints
 
-    load: Floats
+    load: Singles
     """By machine and cell."""
 
 
