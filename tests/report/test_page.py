@@ -2,9 +2,9 @@
 
 import pytest
 from support.charts import Chart, settle
-from support.plans import FORMULA, MARKUP, long_plan, workshop
+from support.plans import FORMULA, MARKUP, long_plan, planned, workshop
 
-from jitshop import Assignment, Progress, Result
+from jitshop import Assignment, Job, Operation, Problem, Progress, Result
 from jitshop.model.result import Change
 from jitshop.report.layout import CLOSED_COLOUR, INK, STATE_COLOURS, WINDOW_COLOUR
 
@@ -46,6 +46,13 @@ def test_figures_loads_history_and_explanations(show):
     best, bound = (page.locator(f"#history path.{line}").bounding_box() for line in ("best", "bound"))
     assert best["height"] / bound["height"] == pytest.approx((30 - 17) / 12, rel=0.1)
     assert best["y"] + best["height"] < bound["y"]
+
+
+def test_finishing_early_at_no_cost_shows_as_on_time(show):
+    problem = Problem([Job("A", [Operation("S", {"M": 2})], due=3, earliness_weight=0)])
+    page = show(planned(problem, ("A", "S", "M", 0)))
+    assert page.locator(".figures > div").nth(3).inner_text().split() == ["Early", "0", "of", "1"]
+    assert Chart(page, "machines").boxes(STATE_COLOURS["on time"].fill) == [("M", 0, 2)]
 
 
 def test_names_appear_as_typed(show):

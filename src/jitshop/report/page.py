@@ -78,7 +78,7 @@ def page_html(result: Result) -> str:
             context,
             period=_period(timeline),
             summary=summary.summary(result),
-            figures=[_cost_figure(result), _gap_figure(result), *_job_figures(result)],
+            figures=[_cost_figure(result), _gap_figure(result), *_job_figures(result, misses)],
             bottleneck=bottleneck(timeline, misses),
             loads=_loads(timeline),
             changes=_changes(result),
@@ -121,12 +121,12 @@ def _gap_figure(result: Result) -> Figure:
     return Figure(label, f"{summary.gap_text(cost, bound)} at most", note)
 
 
-def _job_figures(result: Result) -> list[Figure]:
+def _job_figures(result: Result, misses: Misses) -> list[Figure]:
     if not layout.has_due_dates(result.problem):
         return []
     counts, clock = summary.job_counts(result), result.problem.clock
     worst = {
-        "early": max(job.earliness for job in result.jobs),
+        "early": max((job.earliness for job in result.jobs if job.name in misses), default=0),
         "late": max(job.tardiness for job in result.jobs),
     }
     return [

@@ -77,8 +77,7 @@ class JobGantt extends Gantt {
     if (this.isOverview) {
       Object.assign(pen, { font: font(12), fillStyle: MUTED });
       const order = data.hasDueDates ? "by due date" : "by finish";
-      const caption = [`${numberText(rows.length)} jobs,`, `${order}.`, "Click a line", "for its job."];
-      return caption.forEach((text, line) => pen.fillText(text, 0, AXIS_HEIGHT + 14 + 16 * line));
+      return pen.fillText(shortened(pen, order, left - 4), 0, AXIS_HEIGHT + 14);
     }
     for (const [job, top] of rows) {
       const middle = top + this.rowHeight / 2 + 1;
