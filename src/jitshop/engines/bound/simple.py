@@ -1,10 +1,11 @@
 """A bound that takes no time to speak of, and no compiled code."""
 
 from jitshop.engines.bound.alone import alone_costs, earliest_finishes
+from jitshop.engines.bound.loads import load_bound
 from jitshop.engines.shop import Shop
 
 
 def simple_bound(shop: Shop) -> int:
     if shop.makespan:
-        return int(earliest_finishes(shop).max())
+        return max(int(earliest_finishes(shop).max()), load_bound(shop))
     return int(alone_costs(shop).sum())
