@@ -1,6 +1,7 @@
 """Solving a linear model with HiGHS."""
 
 import math
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ LARGEST_COEFFICIENT = 2**20
 """Costs above this are scaled down by a power of two, because HiGHS's tolerances are absolute."""
 ABSOLUTE_DOUBT = 1e-3
 RELATIVE_DOUBT = 1e-8
+SECONDS_BETWEEN_LOOKS = 0.05
 
 Status = highspy.HighsModelStatus
 ENDS = (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt)
@@ -51,7 +53,7 @@ def solve_linear(
 
     highs.cbMipInterrupt.subscribe(look_up)
     highs.cbMipImprovingSolution.subscribe(lambda event: on_solution(event.data_out.mip_solution.tolist()))
-    highs.run()
+    _run(highs, stopped)
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in NO_SOLUTION:
         return Answer(finished=True)
@@ -69,6 +71,25 @@ def solve_linear(
 def whole_bound(bound: float, largest_cost: int) -> int:
     """Round up to a whole cost, after giving away more than floating point can have added."""
     return math.ceil(bound - ABSOLUTE_DOUBT - RELATIVE_DOUBT * (abs(bound) + largest_cost))
+
+
+def _run(highs: Any, stopped: Callable[[], bool]) -> None:
+    """Presolve can take minutes and makes no callback, but it keeps reading the time limit."""
+    ended = threading.Event()
+
+    def watch() -> None:
+        while not ended.wait(SECONDS_BETWEEN_LOOKS):
+            if stopped():
+                highs.setOptionValue("time_limit", 0.0)
+                return
+
+    watcher = threading.Thread(target=watch, name="jitshop HiGHS watch", daemon=True)
+    watcher.start()
+    try:
+        highs.run()
+    finally:
+        ended.set()
+        watcher.join()
 
 
 def _loaded(model: LinearModel, scale: int, options: Mapping[str, object]) -> Any:

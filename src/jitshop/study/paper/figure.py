@@ -71,6 +71,6 @@ def _panel(axes: Axes, findings: Findings) -> None:
 
 def _series(axes: Axes, label: str, points: Sequence[Point], colour: str, marker: str) -> None:
     binaries, seconds, proven = zip(*points, strict=True)
-    faces = [colour if each else "white" for each in proven]
+    faces = [colour if each else "none" for each in proven]
     axes.scatter(binaries, seconds, marker=marker, edgecolors=colour, facecolors=faces)
     axes.scatter([], [], marker=marker, color=colour, label=label)
