@@ -11,10 +11,11 @@ from support.tiny import ALL_RULES, tiny_problem
 from jitshop.engines.board import Board
 from jitshop.engines.bound.choice import Choice
 from jitshop.engines.bound.climb import Climb
-from jitshop.engines.bound.grid import build_grid, busy_span
+from jitshop.engines.bound.grid import build_grid
 from jitshop.engines.bound.lattice import split_jobs
 from jitshop.engines.bound.relaxation import Relaxation
 from jitshop.engines.bound.simple import simple_bound
+from jitshop.engines.bound.span import busy_span
 from jitshop.engines.instance import NoShiftFits, build_instance
 
 COST_RULES = ALL_RULES - {"makespan"}
@@ -92,6 +93,7 @@ def test_the_best_prices_give_a_bound_and_often_the_optimum():
                 spent += work
                 if spent > 1.1 * budget:
                     break
+            assert not board.infeasible
             assert board.bound <= optimum, (choice, instance.problem)
             if choice is whole and optimum > simple_bound(instance.shop):
                 exact.append(board.bound == optimum)

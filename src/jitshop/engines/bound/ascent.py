@@ -11,7 +11,7 @@ SHARED = 2.0
 only drives work to the next; it is their common level that must travel far."""
 WIDEST_SMOOTHING = 0.15
 """As a share of the cells."""
-SMOOTHNESS = (1.25, 0.5)
+SMOOTHNESS = (1.5, 0.6)
 """Waves are damped by this power of their frequency, at the start and at the end of a round."""
 MEMORY = 0.02
 """The momentum lasts for this share of a round's steps, within limits."""
@@ -30,6 +30,8 @@ class Ascent:
         self._capacity = capacity
         self._velocity = np.zeros_like(capacity)
         self._steepness = 0.0
+        # About that of one overloaded cell. Paths that happen to fit together must not make the step endless.
+        self._least_steepness = max(1.0, float(capacity.max())) ** 2 / capacity.shape[1]
         self._used = 1
 
     @property
@@ -48,12 +50,11 @@ class Ascent:
         push = _smoothed(overload + overload.sum(axis=0) * (SHARED / len(overload)), progress)
         steepness = float((push * overload).sum())
         self._steepness += (steepness - self._steepness) * (0.3 if taken > 1 else 1)
-        if self._steepness > 0:
-            memory = min(max(MEMORY * steps, MEMORY_LIMITS[0]), MEMORY_LIMITS[1])
-            push *= gain / memory / self._steepness
-            velocity *= 1 - 1 / memory
-            velocity += push
-            np.maximum(prices + velocity + push, 0, out=prices)
+        memory = min(max(MEMORY * steps, MEMORY_LIMITS[0]), MEMORY_LIMITS[1])
+        push *= gain / memory / max(self._steepness, self._least_steepness)
+        velocity *= 1 - 1 / memory
+        velocity += push
+        np.maximum(prices + velocity + push, 0, out=prices)
         average += (prices - average) * min(1, AVERAGED / taken)
 
 

@@ -7,7 +7,7 @@ none is above the true one, and two add up without overflow.
 import numpy as np
 from numpy.typing import NDArray
 
-from jitshop.engines.bound.grid import Grid, Singles
+from jitshop.engines.bound.grid import Finishes, Machines, Singles
 from jitshop.engines.kernels import inlined, inner, kernel
 from jitshop.engines.shop import Ints
 
@@ -33,30 +33,38 @@ def set_prices(prices: Singles, capacity: Singles, scale: float, paid: Ints) -> 
 
 
 @inner
-def charge_ends(grid: Grid, paid: Ints, option: int, first: int, last: int, row: Charges) -> None:
-    """Set ``row[first:last + 1]`` to the least that the option pays if it ends in each of those cells.
+def charge_ends(machines: Machines, paid: Ints, option: int, first: int, last: int, row: Charges) -> None:
+    """Fill the row with the least that the option pays if it ends in each cell from `first` to `last`.
 
     ``paid[machine, cell]`` is the price of all the machine's time to the end of that cell. Within a cell,
     the price is spread evenly over the open time.
     """
-    begin = min(max(first, grid.first_end[option]), last + 1)
-    stop = max(min(last, grid.last_end[option]) + 1, begin)
-    _forbid(row[first:begin])
-    _forbid(row[stop : last + 1])
-    machine, duration = grid.machine[option], grid.duration[option]
+    begin = min(max(first, machines.first_end[option]), last + 1)
+    stop = max(min(last, machines.last_end[option]) + 1, begin)
+    _forbid(row[: begin - first])
+    _forbid(row[stop - first : last + 1 - first])
+    machine, duration = machines.machine[option], machines.duration[option]
     total = paid[machine]
-    if grid.is_plain:
-        charges, at_end, at_start = row[begin:stop], total[begin:], total[begin - duration :]
+    if machines.is_plain:
+        charges, at_end, at_start = (
+            row[begin - first : stop - first],
+            total[begin:],
+            total[begin - duration :],
+        )
         for index in range(len(charges)):
             charges[index] = min(at_end[index] - at_start[index], CAP)
         return
-    opened, longest_run, unbroken = grid.opened[machine], grid.longest_run[machine], grid.unbroken[option]
+    opened, longest_run, unbroken = (
+        machines.opened[machine],
+        machines.longest_run[machine],
+        machines.unbroken[option],
+    )
     start_cell = max(1, begin)
     while begin < stop and start_cell > 1 and opened[start_cell - 1] > opened[begin - 1] - duration:
         start_cell -= 1
     for cell in range(begin, stop):
         end, last_end = max(opened[cell - 1] + 1, duration), opened[cell]
-        row[cell] = CAP
+        row[cell - first] = CAP
         if end > last_end or longest_run[cell] < unbroken:
             continue
         rate = (total[cell] - total[cell - 1]) / (last_end - opened[cell - 1])
@@ -76,7 +84,7 @@ def charge_ends(grid: Grid, paid: Ints, option: int, first: int, last: int, row:
             if end == last_end:
                 break
             end = min(last_end, edge + duration)
-        row[cell] = CAP if least == CAP else int(least * SHADE)
+        row[cell - first] = CAP if least == CAP else int(least * SHADE)
 
 
 @inlined
@@ -85,26 +93,40 @@ def _forbid(charges: Charges) -> None:
         charges[index] = CAP
 
 
-@inlined
-def finish_charge(grid: Grid, job: int, cell: int, scale: float) -> int:
-    latest = float(cell * grid.width)
-    early = grid.earliness_weight[job] * (grid.due_from[job] - latest)
-    late = grid.tardiness_weight[job] * (latest - (grid.width - 1) - grid.due[job])
-    return scaled(max(max(early, late), grid.least_cost[job]), scale)
-
-
-@inlined
-def scaled(cost: float, scale: float) -> int:
-    return int(min(cost * scale * SHADE, float(CAP)))
+@inner
+def charge_finishes(finishes: Finishes, job: int, scale: float, first: int, last: int, row: Charges) -> None:
+    """Set ``row[first:last + 1]`` to the least that the job costs if it finishes in each of those cells."""
+    due_from, due, least = finishes.due_from[job], finishes.due[job], finishes.least_cost[job]
+    earliness_weight, tardiness_weight = finishes.earliness_weight[job], finishes.tardiness_weight[job]
+    charges, width = row[first : last + 1], float(finishes.width)
+    for index in range(len(charges)):
+        latest = np.int32(first + index) * width
+        cost = max(earliness_weight * (due_from - latest), tardiness_weight * (latest - width + 1 - due))
+        charges[index] = scaled(max(cost, least), scale)
 
 
 @inner
-def add_load(grid: Grid, option: int, cell: int, load: Singles) -> None:
+def last_finish(finishes: Finishes, job: int, scale: float, ceiling: int) -> int:
+    """Any later cell is not allowed, or its tardiness alone is charged more than the ceiling."""
+    last = float(finishes.last[job])
+    if finishes.tardiness_weight[job] > 0 and ceiling < CAP:
+        latest = finishes.due[job] + (ceiling + 2) / scale / finishes.tardiness_weight[job]
+        last = min(last, max(0.0, latest / finishes.width + 2))
+    return int(last)
+
+
+@inlined
+def scaled(cost: float, scale: float) -> np.int32:
+    return np.int32(min(cost * scale * SHADE, float(CAP)))
+
+
+@inner
+def add_load(machines: Machines, option: int, cell: int, load: Singles) -> None:
     """Count the option's work, as if it ended in the middle of the cell. No bound rests on this."""
-    machine = grid.machine[option]
-    opened = grid.opened[machine]
-    end = max((opened[cell - 1] + opened[cell] + 1) // 2, min(grid.duration[option], opened[cell]))
-    start = end - grid.duration[option]
+    machine = machines.machine[option]
+    opened = machines.opened[machine]
+    end = max((opened[cell - 1] + opened[cell] + 1) // 2, min(machines.duration[option], opened[cell]))
+    start = end - machines.duration[option]
     while cell > 0 and opened[cell] > start:
         load[machine, cell] += min(end, opened[cell]) - max(start, opened[cell - 1])
         cell -= 1

@@ -3,36 +3,38 @@
 Work is counted in table entries, never in seconds, so that a run can be repeated.
 """
 
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
 
 from jitshop.engines.bound import alone
-from jitshop.engines.bound.grid import busy_span
-from jitshop.engines.bound.lanes import LANES
 from jitshop.engines.bound.lattice import chain_jobs
-from jitshop.engines.bound.paths import FINISH_WORK, ROW_WORK, UNEVEN_ROW_WORK
+from jitshop.engines.bound.paths import FINISH_WORK, JOB_WORK, ROW_WORK, UNEVEN_ROW_WORK
+from jitshop.engines.bound.span import busy_span, searched_times
+from jitshop.engines.bound.vectors import LANES
 from jitshop.engines.shop import Shop, has_calendars
 
 WORK_IN_A_SECOND = 5e9
 STEP_WORK = 1e6
 PRICE_WORK = 150
 """The work of a step of the ascent: once, and for each price that it moves."""
+SMALLEST_BATCH = 16
 
 LARGEST_GROUP = 13
 MOST_PRICES = 250_000
 MOST_SCRATCH = 12_000_000
 """Entries of four bytes."""
 FEWEST_CELLS = 16
+CELLS_IN_AN_OPERATION = 40
+"""Where times must be rounded, finer cells than this gain nothing."""
 
 # The least that the budget must pay for, if it were spent on nothing else.
-PROOFS = 5
+PROOFS = 3
 PASSES = 15
 STEPS = 400
-EXACT_PASSES = 400
+EXACT_PASSES = 1000
 """If it pays for this many passes over all orders, the ascent does not keep to nearby ones."""
-USED_SHARE = 0.5
-"""About this much of the span is searched for a job."""
 
 
 class Choice(NamedTuple):
@@ -45,36 +47,57 @@ class Choice(NamedTuple):
 
 def choose(shop: Shop, budget: float) -> Choice | None:
     """None if even the coarsest relaxation is too large."""
-    origin, end = busy_span(shop)
-    sizes = np.diff(shop.job_first)
-    length = float(alone.job_lengths(shop).mean())
-    chains = chain_jobs(shop)
-    options = np.diff(shop.option_first[shop.job_first])
-    choices = []
-    for largest in range(min(int(sizes.max()), LARGEST_GROUP), 0, -1):
-        groups = np.where(chains, 1, -(-sizes // largest))
-        members = np.where(chains, 1, -(-sizes // groups))
-        sets = np.where(chains, sizes + 1, groups * 2.0**members)
-        reach = max(1, (largest - 3) // 2)
-        exact = float((options * 2.0 ** (members - 1) + 4 * sets + FINISH_WORK * groups).sum())
-        nearby = min(exact, float(((options + 4 * sizes) * 2.0**reach + FINISH_WORK * groups).sum()))
-        room = min(MOST_SCRATCH / (sets + options).max() - 2 * LANES, _most_cells(shop, budget))
-
-        width = 1
-        for row_work in (UNEVEN_ROW_WORK if has_calendars(shop) else ROW_WORK, UNEVEN_ROW_WORK):
-            rows = row_work * len(shop.option_machine)
-            cells = min(room, budget / max(PROOFS * (exact + rows), PASSES * (nearby + rows)) / USED_SHARE)
-            if cells >= (end - origin) / width:
-                break
-            width = max(2, int((end - origin) / max(cells, 1)) + 1)
-        if cells < min(FEWEST_CELLS, end - origin):
-            continue
-        is_quick = EXACT_PASSES * (exact + rows) * USED_SHARE * (end - origin) / width <= budget
-        # About how much sooner a job can finish than in truth, by rounding and by overlap.
-        blur = (width - 1) * (1 + sizes.mean() / 4) + length / 3 * (1 - 1 / groups).mean()
-        choices.append((blur, Choice(origin, end, width, largest, None if is_quick else reach)))
-    return min(choices, key=lambda choice: choice[0])[1] if choices else None
+    sizing = _Sizing(shop, budget)
+    largest = min(int(sizing.sizes.max()), LARGEST_GROUP)
+    choices = [choice for size in range(largest, 0, -1) if (choice := sizing.finest(size))]
+    return min(choices, key=sizing.blur, default=None)
 
 
-def _most_cells(shop: Shop, budget: float) -> float:
-    return min(MOST_PRICES, budget / STEPS / PRICE_WORK / USED_SHARE) / len(shop.window_first)
+class _Sizing:
+    def __init__(self, shop: Shop, budget: float) -> None:
+        self.shop, self.budget = shop, budget
+        self.origin, self.end = busy_span(shop)
+        self.searched = searched_times(shop, self.origin, self.end)
+        self.sizes = np.diff(shop.job_first)
+        self.options = np.diff(shop.option_first[shop.job_first])
+        self.is_chain = chain_jobs(shop)
+        self.operation = float(alone.shortest(shop).mean())
+
+    def blur(self, choice: Choice) -> float:
+        """About how much sooner a job can finish than in truth, by rounding and by overlap."""
+        groups = np.where(self.is_chain, 1, -(-self.sizes // choice.largest_group))
+        overlap = (self.sizes * self.operation / 3 * (1 - 1 / groups)).mean()
+        return float((choice.width - 1) * (1 + self.sizes.mean() / 4) + overlap)
+
+    def finest(self, largest: int) -> Choice | None:
+        """The narrowest cells that groups of this size can afford."""
+        groups = np.where(self.is_chain, 1, -(-self.sizes // largest))
+        members = np.where(self.is_chain, 1, -(-self.sizes // groups))
+        sets = np.where(self.is_chain, self.sizes + 1, groups * 2.0**members)
+        reach = max(1, (int(members.max()) - 3) // 2)
+        exact = self.options * 2.0 ** (members - 1) + 4 * sets + FINISH_WORK * groups
+        nearby = np.minimum(exact, (self.options + 4 * self.sizes) * 2.0**reach + FINISH_WORK * groups)
+
+        span, jobs = self.end - self.origin, len(self.sizes)
+        prices = min(MOST_PRICES, 2 * self.budget / STEPS / PRICE_WORK)
+        cells = min(
+            MOST_SCRATCH / (sets + groups + self.options).max() - 2 * LANES,
+            prices / len(self.shop.window_first),
+        )
+        if cells < min(FEWEST_CELLS, span) or PROOFS * jobs * JOB_WORK > self.budget:
+            return None
+        passes = max(PASSES, STEPS * min(1, SMALLEST_BATCH / jobs))
+
+        def narrowest(row_work: int) -> int:
+            rows = row_work * self.options
+            work = max(PROOFS * (exact + rows) @ self.searched, passes * (nearby + rows) @ self.searched)
+            return ceil(max(span / cells, work / self.budget))
+
+        width, row_work = 1, ROW_WORK
+        if has_calendars(self.shop) or narrowest(ROW_WORK) > 1:
+            row_work = UNEVEN_ROW_WORK
+            width = max(narrowest(row_work), int(self.operation / CELLS_IN_AN_OPERATION))
+        if span / width < min(FEWEST_CELLS, span):
+            return None
+        is_quick = EXACT_PASSES * (exact + row_work * self.options) @ self.searched / width <= self.budget
+        return Choice(self.origin, self.end, width, largest, None if is_quick else reach)

@@ -10,10 +10,11 @@ import numpy as np
 from jitshop.engines.board import Board
 from jitshop.engines.bound import alone
 from jitshop.engines.bound.ascent import Ascent
-from jitshop.engines.bound.choice import PRICE_WORK, STEP_WORK, Choice
+from jitshop.engines.bound.choice import PRICE_WORK, SMALLEST_BATCH, STEP_WORK, Choice
 from jitshop.engines.bound.grid import build_grid
 from jitshop.engines.bound.lattice import split_jobs
 from jitshop.engines.bound.relaxation import Relaxation
+from jitshop.engines.shop import job_costs
 
 SOURCE = "bound"
 
@@ -24,14 +25,12 @@ WORTHWHILE = 0.002
 
 # A step aims to gain a multiple of the cost of congestion. The multiple falls evenly on a log scale.
 FIRST_GAIN = 20.0
-LAST_GAIN = 20.0
+LAST_GAIN = 10.0
 """Divided by the round's steps."""
 REHEAT = 1.0
 GUESSED_DELAY = 0.1
 """Until the bound shows the cost of congestion, guess that each job waits this share of an operation."""
 
-SMALLEST_BATCH = 16
-BATCH_WORK = 1.0
 PROOF_SHARE = 0.1
 """Of all work, at most."""
 
@@ -62,9 +61,12 @@ class Climb:
         # Every so-manyth job of this order makes a batch that is like the whole.
         self._order = np.lexsort((shop.due, shop.tardiness_weight))
         self._batches = max(1, len(self._order) // (2 * SMALLEST_BATCH))
-        self._unavoidable = float(grid.least_cost.sum())
+        self._unavoidable = float(grid.finishes.least_cost.sum())
         weights = np.maximum(shop.tardiness_weight, shop.earliness_weight / 4)
         self._guess = GUESSED_DELAY * float(weights.sum() * alone.shortest(shop).mean())
+        # If there is a plan, there is one that ends by the horizon, and none of those costs more than this.
+        ends = (np.full_like(shop.due, time) for time in (0, shop.horizon))
+        self._dearest = int(np.maximum(*(job_costs(shop, end) for end in ends)).sum())
         self._best = Fraction(0)
         self._estimate = 0.0
         self._spent = self._proof_work = self._last_proof = 0.0
@@ -114,21 +116,21 @@ class Climb:
             step_work += work
             yield work
         self._estimate = estimate
-        balanced = round(batches * (self._spent - began - step_work) / step_work / BATCH_WORK)
+        balanced = round(batches * (self._spent - began - step_work) / step_work)
         self._batches = max(1, min(balanced, len(self._order) // SMALLEST_BATCH))
 
     def _congestion(self) -> float:
         """What jobs cost beyond their cost alone, as far as it is known."""
-        value = max(float(self._best), self._estimate)
-        if self._board.best:
-            value = min(value, self._board.best.cost)
-        return max(0.0, value - self._unavoidable)
+        ceiling = self._board.best.cost if self._board.best else self._dearest
+        return max(0.0, min(max(float(self._best), self._estimate), ceiling) - self._unavoidable)
 
     def _prove(self) -> Iterator[float]:
         prices, began = self._ascent.average, self._spent
         value = yield from self._relaxation.bound(prices)
         self._proof_work, self._last_proof = self._spent - began, self._spent
-        if value > self._best:
+        if value > self._dearest:
+            self._board.prove_infeasible(SOURCE)
+        elif value > self._best:
             self._best = value
             self._board.prices = (prices * self._relaxation.capacity).sum(axis=1, dtype=np.float64)
             self._board.raise_bound(math.ceil(value), SOURCE)

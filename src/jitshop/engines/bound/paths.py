@@ -1,21 +1,33 @@
-"""Each job's cheapest path through priced machine time, by dynamic programming over (set done, time)."""
+"""Each job's cheapest path through priced machine time."""
 
 from typing import NamedTuple
 
-from jitshop.engines.bound.charges import CAP, Charges, add_load, charge_ends, finish_charge, scaled
-from jitshop.engines.bound.grid import Grid, Singles
-from jitshop.engines.bound.lanes import LANES, lower_to_sum, running_least, set_block
+import numpy as np
+
+from jitshop.engines.bound.charges import (
+    CAP,
+    Charges,
+    add_load,
+    charge_ends,
+    charge_finishes,
+    last_finish,
+    scaled,
+)
+from jitshop.engines.bound.grid import Grid, Machines, Singles
 from jitshop.engines.bound.lattice import Groups
-from jitshop.engines.kernels import inlined, inner, kernel
+from jitshop.engines.bound.table import UNUSED, Rows, fill_heads, fill_table, lattice_of, trace
+from jitshop.engines.bound.vectors import LANES
+from jitshop.engines.kernels import inner, kernel
 from jitshop.engines.shop import Ints
 
 NO_PATH = -1
 
-# Work, in units of one entry of a job's table: for a job, and for each cell of an option or a group.
+# Work, in units of one entry of a table: for a job, and for each cell of an option or of a group.
 JOB_WORK = 10_000
 ROW_WORK = 6
 UNEVEN_ROW_WORK = 80
-FINISH_WORK = 24
+FINISH_WORK = 12
+WORK_IN_A_CALL = 50_000_000
 
 
 class Paths(NamedTuple):
@@ -31,225 +43,123 @@ class Paths(NamedTuple):
     """By machine and cell."""
 
 
-class Scratch(NamedTuple):
-    """Room for one job.
+class Tables(NamedTuple):
+    """Room for the groups of one job."""
 
-    A group's table has a line for each set: a block of CAP, and then at place u the least charge for having
-    done the set by cell ``head[set] + u``. The full set's line is for ending in exactly that cell.
-    """
-
-    table: Charges
-    rows: Charges
-    """A row of charges for each of the job's options, `row_length` apart."""
-    row_length: int
-    is_useful: Ints
-    """By the job's option: 0 if the fastest machine is never dearer."""
+    entries: Charges
     head: Ints
-    """By set: the fewest cells that it takes."""
-    table_first: Ints
-    """By group."""
-    # By finish cell.
-    total: Ints
-    surcharge: Ints
-    """The least extra charge for making some group end in exactly this cell."""
-    last_group: Ints
+    # By group: where its table begins, the length of its lines, and cell 0 of its line of exact ends.
+    first: Ints
+    stride: Ints
+    exactly: Ints
+    # By finish: the least charge with all groups so far done by then, and with one of them ending just then.
+    all_by: Charges
+    one_at: Charges
 
 
 @kernel
 def price_jobs(
-    grid: Grid,
-    groups: Groups,
-    paid: Ints,
-    scale: float,
-    jobs: Ints,
-    done: int,
-    enough: float,
-    paths: Paths,
-    scratch: Scratch,
+    grid: Grid, groups: Groups, paid: Ints, scale: float, jobs: Ints, paths: Paths, rows: Rows, tables: Tables
 ) -> tuple[int, int]:
-    """Find paths for `jobs[done:]` and add their load, until the work is enough. Returns done and work."""
-    work = 0
-    while done < len(jobs) and work < enough:
-        work += JOB_WORK + _price_job(grid, groups, paid, scale, jobs[done], paths, scratch)
-        done += 1
+    """Find the jobs' paths and add their load, for a while. Returns the jobs done and the work."""
+    machines, finishes, work, done = grid.machines, grid.finishes, 0, 0
+    while done < len(jobs) and work < WORK_IN_A_CALL:
+        job = jobs[done]
+        done, work = done + 1, work + JOB_WORK
+        begin, stop = grid.job_first[job], grid.job_first[job + 1]
+        ceiling, old = np.int64(scaled(finishes.beyond_cost[job], scale)), paths.finish[job]
+        if old != NO_PATH:
+            charge_finishes(finishes, job, scale, old, old, tables.all_by)
+            charge = np.int64(tables.all_by[old])
+            for operation in range(begin, stop):
+                end = paths.end[operation]
+                charge_ends(machines, paid, paths.option[operation], end, end, rows.charges)
+                charge += rows.charges[0]
+            ceiling = min(ceiling, charge)
+        # A finish after `last` costs more than the ceiling, so the lesser of the two is a lower bound.
+        first, last = finishes.first[job], last_finish(finishes, job, scale, ceiling)
+        paths.value[job], paths.finish[job] = ceiling, NO_PATH
+        if last < first:
+            continue
+        work += _fill_rows(machines, paid, begin, stop, finishes.start[job], last, rows)
+        tables.head[0] = finishes.start[job]
+        charge_finishes(finishes, job, scale, first, last, tables.all_by)
+        work += _fill_tables(groups, job, first, last, rows, tables)
+        finish = first + _cheapest(tables.one_at[first : last + 1])
+        if tables.one_at[finish] <= min(ceiling, CAP - 1):
+            paths.value[job], paths.finish[job] = tables.one_at[finish], finish
+            _trace_groups(groups, job, finish, rows, tables, paths.option, paths.end)
+            for operation in range(begin, stop):
+                add_load(machines, paths.option[operation], paths.end[operation], paths.load)
     return done, work
 
 
-@inlined
-def _price_job(
-    grid: Grid, groups: Groups, paid: Ints, scale: float, job: int, paths: Paths, scratch: Scratch
+@inner
+def _fill_rows(
+    machines: Machines, paid: Ints, begin: int, stop: int, start: int, last: int, rows: Rows
 ) -> int:
-    beyond = scaled(grid.beyond_cost[job], scale)
-    ceiling = min(beyond, _old_path_charge(grid, paid, scale, job, paths, scratch))
-    first, last = grid.first_finish[job], _last_finish_within(grid, job, scale, ceiling)
-    # A finish after `last` costs more than the ceiling, so the lesser of the two is a lower bound.
-    paths.value[job], paths.finish[job] = ceiling, NO_PATH
-    if last < first:
-        return 0
-    first_option = grid.option_first[grid.job_first[job]]
-    options = _fill_rows(grid, paid, job, last, scratch)
-    total, surcharge = scratch.total[first : last + 1], scratch.surcharge[first : last + 1]
-    for index in range(len(total)):
-        total[index], surcharge[index] = finish_charge(grid, job, first + index, scale), CAP
-
-    work, table_first = options * last * (ROW_WORK if grid.is_plain else UNEVEN_ROW_WORK), 0
-    for group in range(groups.group_first[job], groups.group_first[job + 1]):
-        head = _fill_heads(grid, groups, group, scratch.head)
-        if head > last:
-            return work
-        stride = _stride(last, head)
-        scratch.table_first[group] = table_first
-        work += _fill_table(grid, groups, group, first_option, stride, scratch)
-        table_first += stride * (groups.set_stop[group] - groups.set_first[group])
-        _add_group(scratch, group, scratch.table[table_first - stride + LANES :], head, first, last)
-
-    best = 0
-    for index in range(len(total)):
-        total[index] += surcharge[index]
-        if total[index] < total[best]:
-            best = index
-    if total[best] <= ceiling and total[best] < CAP:
-        paths.value[job], paths.finish[job] = total[best], first + best
-        for group in range(groups.group_first[job], groups.group_first[job + 1]):
-            _trace(grid, groups, group, first_option, first + best, last, paths, scratch)
-    return work + FINISH_WORK * last * (groups.group_first[job + 1] - groups.group_first[job])
-
-
-@inlined
-def _fill_rows(grid: Grid, paid: Ints, job: int, last: int, scratch: Scratch) -> int:
-    """Returns the number of options."""
-    first_option, index = grid.option_first[grid.job_first[job]], 0
-    for operation in range(grid.job_first[job], grid.job_first[job + 1]):
-        fastest = scratch.rows[index * scratch.row_length :]
-        for option in range(grid.option_first[operation], grid.option_first[operation + 1]):
-            index = option - first_option
-            row = scratch.rows[index * scratch.row_length :]
-            charge_ends(grid, paid, option, min(0, last), last, row)
-            is_useful = option == grid.option_first[operation]
-            for cell in range(last + 1):
-                is_useful |= row[cell] < fastest[cell]
-            scratch.is_useful[index] = is_useful
-        index += 1
-    return index
-
-
-@inlined
-def _stride(last: int, head: int) -> int:
-    return ((last - head) // LANES + 2) * LANES
-
-
-@inlined
-def _old_path_charge(grid: Grid, paid: Ints, scale: float, job: int, paths: Paths, scratch: Scratch) -> int:
-    if not grid.first_finish[job] <= paths.finish[job] <= grid.last_finish[job]:
-        return CAP
-    charge = finish_charge(grid, job, paths.finish[job], scale)
-    for operation in range(grid.job_first[job], grid.job_first[job + 1]):
-        end = paths.end[operation]
-        charge_ends(grid, paid, paths.option[operation], end, end, scratch.rows)
-        charge += scratch.rows[end]
-    return charge
-
-
-@inlined
-def _last_finish_within(grid: Grid, job: int, scale: float, ceiling: int) -> int:
-    last = float(grid.last_finish[job])
-    if grid.tardiness_weight[job] > 0 and ceiling < CAP:
-        latest = grid.due[job] + (ceiling + 2) / scale / grid.tardiness_weight[job]
-        last = min(last, latest / grid.width + 2)
-    return int(last)
+    row = 0
+    for operation in range(begin, stop):
+        fastest, fastest_row = rows.option_first[operation], rows.charges[row:]
+        for option in range(fastest, rows.option_first[operation + 1]):
+            charges = rows.charges[row : row + last + 1 - start]
+            charge_ends(machines, paid, option, start, last, charges)
+            is_useful = option == fastest
+            for cell in range(len(charges)):
+                is_useful |= charges[cell] < fastest_row[cell]
+            rows.first[option] = row - start if is_useful else UNUSED
+            row += len(charges) if is_useful else 0
+    options = rows.option_first[stop] - rows.option_first[begin]
+    return int(options * (last - start) * (ROW_WORK if machines.is_plain else UNEVEN_ROW_WORK))
 
 
 @inner
-def _fill_heads(grid: Grid, groups: Groups, group: int, head: Ints) -> int:
-    """Returns the full set's head."""
-    first, sets = groups.set_first[group], groups.set_stop[group] - groups.set_first[group]
-    head[0] = 0
-    for index in range(1, sets):
-        step = groups.step_first[first + index]
-        operation = groups.members[groups.member_first[group] + groups.step_place[step]]
-        head[index] = head[groups.step_source[step]] + grid.lag[grid.option_first[operation]]
-    return int(head[sets - 1])
+def _fill_tables(groups: Groups, job: int, first: int, last: int, rows: Rows, tables: Tables) -> int:
+    """No group's head is past `first`. Returns the work."""
+    work = used = 0
+    all_by, one_at = tables.all_by[first : last + 1], tables.one_at[first:]
+    for group in range(groups.group_first[job], groups.group_first[job + 1]):
+        lattice = lattice_of(groups, group)
+        head = fill_heads(lattice, rows, tables.head)
+        stride = ((last - head) // LANES + 2) * LANES
+        work += fill_table(lattice, rows, tables.head, tables.entries[used:], stride) + FINISH_WORK * stride
+        is_first, tables.first[group], tables.stride[group] = used == 0, used, stride
+        used += stride * len(lattice.step_first)
+        tables.exactly[group] = exactly = used - 2 * stride + LANES - head
+        at, by = tables.entries[exactly + first :], tables.entries[exactly + stride + first :]
+        for cell in range(len(all_by)):
+            earlier = CAP if is_first else min(np.int32(one_at[cell] + by[cell]), CAP)
+            one_at[cell] = min(np.int32(all_by[cell] + at[cell]), np.int32(earlier))
+            all_by[cell] = min(np.int32(all_by[cell] + by[cell]), np.int32(CAP))
+    return work
 
 
-@inlined
-def _fill_table(
-    grid: Grid, groups: Groups, group: int, first_option: int, stride: int, scratch: Scratch
-) -> int:
-    table, rows, origin = scratch.table, scratch.rows, scratch.table_first[group] + LANES
-    first, sets = groups.set_first[group], groups.set_stop[group] - groups.set_first[group]
-    members, places, passes = groups.members[groups.member_first[group] :], stride - LANES, 0
-    for index in range(sets):
-        line = origin + index * stride
-        set_block(table, line - LANES, CAP)
-        for place in range(0, places, LANES):
-            set_block(table, line + place, CAP if index else 0)
-        for step in range(groups.step_first[first + index], groups.step_first[first + index + 1]):
-            operation = members[groups.step_place[step]]
-            fastest = grid.option_first[operation]
-            for option in range(fastest, grid.option_first[operation + 1]):
-                if not scratch.is_useful[option - first_option]:
-                    continue
-                slower = grid.lag[option] - grid.lag[fastest]
-                source = origin + groups.step_source[step] * stride - slower
-                row = (option - first_option) * scratch.row_length + scratch.head[index]
-                for place in range(slower & -LANES, places, LANES):
-                    lower_to_sum(table, line + place, source + place, rows, row + place)
-                passes += 1
-        if 0 < index < sets - 1:
-            for place in range(0, places, LANES):
-                running_least(table, line + place)
-    return (passes + 4 * sets) * (places + 4 * LANES)
+@inner
+def _cheapest(charges: Charges) -> int:
+    least = charges[0]
+    for index in range(len(charges)):
+        least = min(least, charges[index])
+    place = 0
+    while charges[place] != least:
+        place += 1
+    return place
 
 
-@inlined
-def _add_group(scratch: Scratch, group: int, exact: Charges, head: int, first: int, last: int) -> None:
-    for cell in range(first, head):
-        scratch.total[cell] += CAP
-    least = CAP
-    for place in range(last - head + 1):
-        least = min(least, exact[place])
-        cell = head + place
-        if cell >= first:
-            scratch.total[cell] += least
-            if exact[place] - least < scratch.surcharge[cell]:
-                scratch.surcharge[cell], scratch.last_group[cell] = exact[place] - least, group
-
-
-@inlined
-def _trace(
-    grid: Grid,
-    groups: Groups,
-    group: int,
-    first_option: int,
-    finish: int,
-    last: int,
-    paths: Paths,
-    scratch: Scratch,
+@inner
+def _trace_groups(
+    groups: Groups, job: int, finish: int, rows: Rows, tables: Tables, options: Ints, ends: Ints
 ) -> None:
-    """Walk the group's table backwards from the finish."""
-    head = _fill_heads(grid, groups, group, scratch.head)
-    stride, table = _stride(last, head), scratch.table[scratch.table_first[group] + LANES :]
-    members = groups.members[groups.member_first[group] : groups.member_first[group + 1]]
-    first = groups.set_first[group]
-    index, place = groups.set_stop[group] - first - 1, finish - head
-    if scratch.last_group[finish] != group:
-        for sooner in range(place - 1, -1, -1):
-            if table[index * stride + sooner] < table[index * stride + place]:
-                place = sooner
-    while index > 0:
-        line, reached = index * stride, index
-        value, end = table[line + place], scratch.head[index] + place
-        for step in range(groups.step_first[first + index], groups.step_first[first + index + 1]):
-            operation, source = members[groups.step_place[step]], groups.step_source[step]
-            fastest = grid.option_first[operation]
-            for option in range(fastest, grid.option_first[operation + 1]):
-                before = place - (grid.lag[option] - grid.lag[fastest])
-                charge = scratch.rows[(option - first_option) * scratch.row_length + end]
-                if index == reached and before >= 0 and table[source * stride + before] + charge == value:
-                    paths.option[operation], paths.end[operation] = option, end
-                    add_load(grid, option, end, paths.load)
-                    index, place = source, before
-        if index == reached:  # The job waits here.
-            place -= 1
-            while place > 0 and table[line + place - 1] == value:
-                place -= 1
+    """The group that loses least by it ends at the finish, and each other one where it is cheapest."""
+    entries, last_group, least_loss = tables.entries, 0, CAP + 1
+    for group in range(groups.group_first[job], groups.group_first[job + 1]):
+        at = tables.exactly[group] + finish
+        loss = entries[at] - entries[at + tables.stride[group]] if entries[at] < CAP else CAP
+        if loss < least_loss:
+            last_group, least_loss = group, loss
+    for group in range(groups.group_first[job], groups.group_first[job + 1]):
+        end, exactly, stride = finish, tables.exactly[group], tables.stride[group]
+        while group != last_group and entries[exactly + end] != entries[exactly + stride + finish]:
+            end -= 1
+        lattice = lattice_of(groups, group)
+        fill_heads(lattice, rows, tables.head)
+        trace(lattice, rows, tables.head, entries[tables.first[group] :], stride, end, options, ends)

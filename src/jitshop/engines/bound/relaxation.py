@@ -8,14 +8,14 @@ import numpy as np
 
 from jitshop.engines.bound.charges import set_prices
 from jitshop.engines.bound.grid import Grid, Singles
-from jitshop.engines.bound.lanes import LANES
 from jitshop.engines.bound.lattice import Groups
-from jitshop.engines.bound.paths import NO_PATH, Paths, Scratch, price_jobs
+from jitshop.engines.bound.paths import NO_PATH, Paths, Tables, price_jobs
+from jitshop.engines.bound.table import Rows
+from jitshop.engines.bound.vectors import LANES
 from jitshop.engines.shop import Ints
 
 USUAL_CHARGE = 2**27
 """The scale puts the dearest job about here, well under the cap."""
-WORK_IN_A_CALL = 5e7
 
 
 class Relaxation:
@@ -23,16 +23,18 @@ class Relaxation:
 
     def __init__(self, grid: Grid, groups: Groups) -> None:
         self._grid, self._groups = grid, groups
-        self.capacity = np.diff(grid.opened, prepend=0).astype(np.float32)
-        self._jobs = np.arange(len(grid.due), dtype=np.int64)
+        self.capacity = np.diff(grid.machines.opened, prepend=0).astype(np.float32)
+        self._jobs = np.arange(len(grid.job_first) - 1, dtype=np.int64)
         by_job = _zeros(len(self._jobs)), _zeros(len(self._jobs)) + NO_PATH
         by_operation = _zeros(len(groups.members)), _zeros(len(groups.members))
         self.paths = Paths(*by_job, *by_operation, np.zeros_like(self.capacity))
-        self._scratch = _scratch(grid, groups)
-        lengths = np.add.reduceat(grid.duration[grid.option_first[:-1]], grid.job_first[:-1])
+        length = self.capacity.shape[1] + 2 * LANES
+        self._rows, self._tables = _rows(grid, length), _tables(groups, length)
+        lengths = np.add.reduceat(grid.machines.duration[grid.option_first[:-1]], grid.job_first[:-1])
         self._longest = float(lengths.max())
-        self._charges = grid.least_cost + (grid.earliness_weight + grid.tardiness_weight) * lengths
-        self._paid = np.zeros_like(grid.opened)
+        costs = grid.finishes
+        self._charges = costs.least_cost + (costs.earliness_weight + costs.tardiness_weight) * lengths
+        self._paid = np.zeros_like(grid.machines.opened)
         self._scale = 1.0
         self._charged = 0
 
@@ -50,9 +52,10 @@ class Relaxation:
         self.paths.load.fill(0)
         done = 0
         while done < len(jobs):
-            done, work = price_jobs(
-                self._grid, groups, self._paid, scale, jobs, done, WORK_IN_A_CALL, self.paths, self._scratch
+            count, work = price_jobs(
+                self._grid, groups, self._paid, scale, jobs[done:], self.paths, self._rows, self._tables
             )
+            done += count
             yield work
         values = self.paths.value[jobs]
         self._charges[jobs], self._charged = values / scale, int(values.sum())
@@ -72,14 +75,17 @@ def _zeros(count: int) -> Ints:
     return np.zeros(count, dtype=np.int64)
 
 
-def _scratch(grid: Grid, groups: Groups) -> Scratch:
-    length = grid.opened.shape[1] + 2 * LANES
-    sets = int(np.add.reduceat(groups.set_stop - groups.set_first, groups.group_first[:-1]).max())
+def _rows(grid: Grid, length: int) -> Rows:
     options = int(np.diff(grid.option_first[grid.job_first]).max())
-    table = np.zeros(sets * length + LANES, dtype=np.int32)
-    aligned = table[-table.ctypes.data % (LANES * table.itemsize) // table.itemsize :]
-    rows = np.zeros(options * length, dtype=np.int32)
-    by_cell = (_zeros(length) for _ in range(3))
-    return Scratch(
-        aligned, rows, length, _zeros(options), _zeros(sets), _zeros(len(groups.set_first)), *by_cell
-    )
+    # A job's previous operation ends at least this many cells sooner.
+    lag = grid.machines.duration // grid.finishes.width
+    return Rows(np.zeros(options * length, dtype=np.int32), _zeros(len(lag)), lag, grid.option_first)
+
+
+def _tables(groups: Groups, length: int) -> Tables:
+    lines = int(np.add.reduceat(groups.set_stop - groups.set_first + 1, groups.group_first[:-1]).max())
+    entries = np.zeros(lines * length + LANES, dtype=np.int32)
+    aligned = entries[-entries.ctypes.data % (LANES * entries.itemsize) // entries.itemsize :]
+    by_group = (_zeros(len(groups.set_first)) for _ in range(3))
+    by_finish = (np.zeros(length, dtype=np.int32) for _ in range(2))
+    return Tables(aligned, _zeros(lines), *by_group, *by_finish)

@@ -1,0 +1,58 @@
+"""The stretch of time that is worth pricing."""
+
+import numpy as np
+
+from jitshop.engines.bound import alone
+from jitshop.engines.bound.grid import Floats
+from jitshop.engines.bound.open_time import open_until, operation_of_options, time_of_open
+from jitshop.engines.shop import FREE, Shop, has_calendars
+
+LOAD_MARGIN = 1.3
+"""Good plans do not keep to the fastest machines, nor keep them all busy."""
+
+
+def busy_span(shop: Shop) -> tuple[int, int]:
+    """Some optimal plan starts nothing before the first time. Any second time is safe: it ends the prices."""
+    origin = _origin(shop)
+    machines = np.arange(len(shop.window_first), dtype=np.int64)
+    loads = LOAD_MARGIN * np.bincount(shop.option_machine, _shares(shop), len(machines))
+    work = (loads + alone.job_lengths(shop).max()).astype(np.int64)
+    dates = np.maximum(np.maximum(shop.due, alone.earliest_finishes(shop)) - origin, 0)
+    # A few far dates must not make the cells coarse for all the other jobs.
+    is_near = dates <= 2 * np.quantile(dates, 0.75, method="lower") + work.max()
+    last_date = np.full_like(machines, origin + dates[is_near].max())
+    end = time_of_open(shop, machines, open_until(shop, machines, last_date) + work).max()
+    return origin, max(origin + 1, min(int(end), shop.horizon))
+
+
+def searched_times(shop: Shop, origin: int, end: int) -> Floats:
+    """For each job, a guess at the time from its release to the last finish that it would think of."""
+    shares = _shares(shop)
+    busiest = np.bincount(shop.option_machine, shares).argmax()
+    jobs = shop.job_of[operation_of_options(shop)]
+    work = np.bincount(jobs, shares * (shop.option_machine == busiest))
+    machine, order = np.full_like(shop.due, busiest), np.argsort(shop.due, kind="stable")
+    opened = open_until(shop, machine, np.full_like(shop.due, origin)) + np.cumsum(work[order]).astype(
+        np.int64
+    )
+    is_late = time_of_open(shop, machine, opened + 1) > shop.due[order]
+    calm = time_of_open(shop, machine, opened + 1)[is_late].max(initial=origin)
+    starts = np.maximum(origin, np.minimum.reduceat(shop.release, shop.job_first[:-1]))
+    lasts = np.maximum(np.maximum(shop.due, alone.earliest_finishes(shop)), calm) + alone.job_lengths(shop)
+    return np.maximum(1.0, np.minimum(np.where(shop.tardiness_weight > 0, lasts, end), end) - starts)
+
+
+def _origin(shop: Shop) -> int:
+    origin = int(shop.release.min())
+    if has_calendars(shop) or (shop.fixed_start != FREE).any():
+        return origin
+    # Until the first job can be late, putting work off never costs: some optimal plan has no gap there.
+    can_be_late = np.where(shop.tardiness_weight > 0, np.minimum(shop.due, shop.deadline), shop.deadline)
+    all_work = int(shop.option_duration[shop.option_first[1:] - 1].sum())
+    return max(origin, min(int(can_be_late.min()), shop.horizon) - all_work)
+
+
+def _shares(shop: Shop) -> Floats:
+    """By option: an even share of the operation's shortest time."""
+    counts = np.diff(shop.option_first)
+    return np.repeat(alone.shortest(shop) / counts, counts)
