@@ -1,6 +1,5 @@
 """Calendars and fixed starts, turned into the starts that an operation may take on each machine."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,8 +14,8 @@ class Mode(NamedTuple):
 
     option: int
     length: int
-    starts: list[list[int]]
-    """Spans ``[first, last]``, in order."""
+    starts: Ints
+    """A row ``[first, last]`` for each span, in order."""
 
 
 def modes_of(shop: Shop, ranges: Ranges, operation: int) -> Iterator[Mode]:
@@ -27,8 +26,8 @@ def modes_of(shop: Shop, ranges: Ranges, operation: int) -> Iterator[Mode]:
         runs = _pausing_runs if shop.pausable[operation] else _unbroken_runs
         for length, starts in runs(*windows, int(shop.option_duration[option])).items():
             if fixed != FREE:
-                starts = [[fixed, fixed] for first, last in starts if first <= fixed <= last]
-            if starts:
+                starts = starts[(starts[:, 0] <= fixed) & (fixed <= starts[:, 1])].clip(fixed, fixed)
+            if len(starts):
                 yield Mode(option, length, starts)
 
 
@@ -39,12 +38,11 @@ def _windows_between(shop: Shop, machine: int, begin: int, end: int) -> tuple[In
     return np.maximum(starts[inside], begin), np.minimum(ends[inside], end)
 
 
-def _unbroken_runs(opens: Ints, closes: Ints, duration: int) -> dict[int, list[list[int]]]:
-    spans = zip(opens.tolist(), (closes - duration).tolist(), strict=True)
-    return {duration: [[first, last] for first, last in spans if first <= last]}
+def _unbroken_runs(opens: Ints, closes: Ints, duration: int) -> dict[int, Ints]:
+    return {duration: np.array([opens, closes - duration]).T[opens + duration <= closes]}
 
 
-def _pausing_runs(opens: Ints, closes: Ints, duration: int) -> dict[int, list[list[int]]]:
+def _pausing_runs(opens: Ints, closes: Ints, duration: int) -> dict[int, Ints]:
     """Counted in open time, a run's length changes only where its first or last step enters a new window."""
     open_before = np.concatenate([[0], np.cumsum(closes - opens)])
     cuts = np.union1d(open_before, open_before - duration + 1)
@@ -58,7 +56,4 @@ def _pausing_runs(opens: Ints, closes: Ints, duration: int) -> dict[int, list[li
     firsts = clock(cuts[:-1])
     lengths = clock(cuts[:-1] + duration - 1) + 1 - firsts
     spans = np.column_stack([firsts, firsts + np.diff(cuts) - 1])
-    runs = defaultdict(list)
-    for length, span in zip(lengths.tolist(), spans.tolist(), strict=True):
-        runs[length].append(span)
-    return runs
+    return {length: spans[lengths == length] for length in np.unique(lengths).tolist()}

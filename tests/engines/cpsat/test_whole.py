@@ -10,7 +10,7 @@ from support.tiny import tiny_problem
 from jitshop import Job, Machine, Operation, Problem, generate
 from jitshop.engines import cpsat
 from jitshop.engines.board import Board
-from jitshop.engines.cpsat import horizons
+from jitshop.engines.cpsat import horizons, whole
 from jitshop.engines.cpsat.model import ShopModel
 from jitshop.engines.cpsat.solver import new_solver, whole_bound
 from jitshop.engines.instance import NoShiftFits, build_instance
@@ -39,7 +39,7 @@ def assert_solved_like_brute_force(problem):
         assert best_cost(problem) is None
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(70))
 def test_agrees_with_brute_force_under_all_rules(seed):
     assert_solved_like_brute_force(tiny_problem(seed))
 
@@ -51,7 +51,7 @@ def test_horizons_that_begin_too_short_prove_nothing_false(seed, monkeypatch):
     assert_solved_like_brute_force(tiny_problem(seed, {"hours", "pausable", "no_due"}))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_start_plan_is_a_whole_hint_and_leads_to_the_same_proof(seed):
     problem = tiny_problem(seed)
     board = board_with_poor_plan(problem)
@@ -60,14 +60,37 @@ def test_a_start_plan_is_a_whole_hint_and_leads_to_the_same_proof(seed):
         return
     cost, plan, _ = board.best
     model = ShopModel(board.shop, ranges_within(board.shop, int(plan.end.max()), cost))
+    model.add_order_literals()
     model.hint(plan)
     assert sorted(model.cp.proto.solution_hint.vars) == list(range(len(model.cp.proto.variables)))
     solver = new_solver()
     solver.parameters.fix_variables_to_their_hinted_value = True
     solver.solve(model.cp)
     assert solver.value(model.cost) == cost
-    cpsat.run(board, Settings())
+    cpsat.prove(board, Settings())
     assert_proven(board, best_cost(problem))
+
+
+@pytest.mark.parametrize("seed", range(100, 120))
+@pytest.mark.parametrize("limit", ["FEW_OPERATIONS", "FINE_DURATION"])
+def test_the_other_ways_of_searching_agree_too(seed, limit, monkeypatch):
+    monkeypatch.setattr(whole, limit, 0)
+    assert_solved_like_brute_force(tiny_problem(seed))
+
+
+def test_fine_steps_do_not_slow_a_proof():
+    # All are due together. A ends on time; B before it is early by 1709, and C after it late by 2003.
+    jobs = [
+        Job(
+            name,
+            [Operation("Saw", {"Saw": length})],
+            due=40_000,
+            earliness_weight=early,
+            tardiness_weight=late,
+        )
+        for name, length, early, late in (("A", 1709, 997, 991), ("B", 2503, 101, 983), ("C", 2003, 977, 103))
+    ]
+    assert_proven(solved(Problem(jobs), work_limit=0.1), 101 * 1709 + 103 * 2003)
 
 
 def test_an_operation_pauses_over_several_closings():

@@ -1,5 +1,5 @@
 """The CP-SAT engine: it polishes plans, and proves them optimal or impossible."""
 
-from jitshop.engines.cpsat.whole import run
+from jitshop.engines.cpsat.whole import prove, run
 
-__all__ = ["run"]
+__all__ = ["prove", "run"]

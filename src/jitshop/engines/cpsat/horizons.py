@@ -28,14 +28,14 @@ def _spans(shop: Shop, horizon: int) -> int:
 
 
 def _likely_end(shop: Shop) -> int:
-    """The last date, or the time that a machine needs for twice its load after the last release."""
+    """The last date, or the time that a machine needs for its load and a quarter after the last release."""
     fastest = shop.option_machine[shop.option_first[:-1]]
     loads = np.bincount(fastest, shortest_durations(shop), len(shop.window_first)).astype(np.int64)
     ready = int(max(shop.release.max(), shop.fixed_start.max()))
     end = max(1, int(shop.due.max()))
     for first, stop, load in zip(shop.window_first, shop.window_stop, loads, strict=True):
         starts, open_before = shop.window_start[first:stop], shop.open_before[first:stop]
-        needed = open_before[min(starts.searchsorted(ready), len(starts) - 1)] + 2 * load
+        needed = open_before[min(starts.searchsorted(ready), len(starts) - 1)] + load * 5 // 4
         window = open_before.searchsorted(needed, "right") - 1
         end = max(end, int(max(ready, starts[window]) + needed - open_before[window]))
     return end

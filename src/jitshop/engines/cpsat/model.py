@@ -3,6 +3,8 @@
 import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import reduce
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +42,8 @@ class ShopModel:
         self.cp = CpModel()
         self.tasks: list[Task] = []
         self.finishes: list[IntVar] = []
+        self._is_last: dict[int, IntVar] = {}
+        self._precedes: dict[tuple[int, int], IntVar] = {}
         self._derived: list[tuple[IntVar, Callable[[Sequence[int]], int]]] = []
         for job in range(len(shop.due)):
             if stopped():
@@ -48,6 +52,24 @@ class ShopModel:
             self._add_job(job)
         self._one_operation_on_a_machine()
         self.cost = self._makespan() if shop.makespan else self._earliness_and_tardiness()
+
+    def add_order_literals(self) -> None:
+        """Redundant: once these are decided, the linear relaxation gives the best times at a stroke."""
+        machine, job_of = self.shop.option_machine, self.shop.job_of
+        for (one, first), (other, second) in combinations(enumerate(self.tasks), 2):
+            meetings = [
+                [chosen, rival_chosen]
+                for mode, chosen in zip(first.modes, first.chosen, strict=True)
+                for rival, rival_chosen in zip(second.modes, second.chosen, strict=True)
+                if machine[mode.option] == machine[rival.option]
+            ]
+            if job_of[one] == job_of[other]:
+                meetings = [[]]
+            if meetings:
+                precedes = self._precedes[one, other] = self.cp.new_bool_var("")
+                for meeting in meetings:
+                    self.cp.add(first.end <= second.start).only_enforce_if([precedes, *meeting])
+                    self.cp.add(second.end <= first.start).only_enforce_if([~precedes, *meeting])
 
     def hint(self, plan: Plan) -> None:
         """Hint every variable: CP-SAT takes only a whole hint as its first solution."""
@@ -60,6 +82,10 @@ class ShopModel:
         finishes = job_finishes(self.shop, plan).tolist()
         for finish, value in zip(self.finishes, finishes, strict=True):
             self.cp.add_hint(finish, value)
+        for operation, is_last in self._is_last.items():
+            self.cp.add_hint(is_last, bool(plan.end[operation] == finishes[self.shop.job_of[operation]]))
+        for (one, other), precedes in self._precedes.items():
+            self.cp.add_hint(precedes, bool(plan.start[one] < plan.start[other]))
         for variable, value_from in self._derived:
             self.cp.add_hint(variable, value_from(finishes))
 
@@ -85,9 +111,10 @@ class ShopModel:
         modes = list(modes_of(self.shop, self.ranges, operation))
         if not modes:
             raise NoRoom
-        starts = Domain.from_intervals([span for mode in modes for span in mode.starts])
+        domains = [Domain.from_flat_intervals(mode.starts.ravel().tolist()) for mode in modes]
+        starts = reduce(Domain.union_with, domains)
         lengths = [mode.length for mode in modes]
-        latest_end = max(mode.starts[-1][1] + mode.length for mode in modes)
+        latest_end = max(int(mode.starts[-1, 1]) + mode.length for mode in modes)
         task = Task(
             self.cp.new_int_var_from_domain(starts, ""),
             self.cp.new_int_var_from_domain(Domain.from_values(lengths), ""),
@@ -97,9 +124,9 @@ class ShopModel:
         )
         self.cp.add_exactly_one(task.chosen)
         self.cp.add(task.length == LinearExpr.weighted_sum(task.chosen, lengths))
-        for mode, chosen in zip(modes, task.chosen, strict=True):
-            allowed = Domain.from_intervals(mode.starts)
-            self.cp.add_linear_expression_in_domain(task.start, allowed).only_enforce_if(chosen)
+        for allowed, chosen in zip(domains, task.chosen, strict=True):
+            if allowed.size() < starts.size():
+                self.cp.add_linear_expression_in_domain(task.start, allowed).only_enforce_if(chosen)
         return task
 
     def _one_operation_of_a_job(self, operations: range) -> None:
@@ -123,7 +150,15 @@ class ShopModel:
         if earliest > latest:
             raise NoRoom
         self.finishes.append(self.cp.new_int_var(earliest, latest, ""))
-        self.cp.add_max_equality(self.finishes[job], [self.tasks[operation].end for operation in may_be_last])
+        finish, ends = self.finishes[job], [self.tasks[operation].end for operation in may_be_last]
+        self.cp.add_max_equality(finish, ends)
+        if len(ends) > 1 and self.shop.earliness_weight[job]:
+            # Redundant, but a literal for the last operation gives the search something to learn about.
+            is_last = [self.cp.new_bool_var("") for _ in ends]
+            self.cp.add_exactly_one(is_last)
+            for operation, end, literal in zip(may_be_last, ends, is_last, strict=True):
+                self.cp.add(end == finish).only_enforce_if(literal)
+                self._is_last[operation] = literal
 
     def _one_operation_on_a_machine(self) -> None:
         runs: dict[int, list[IntervalVar]] = defaultdict(list)
@@ -138,6 +173,12 @@ class ShopModel:
         makespan = self.cp.new_int_var(0, int(self.ranges.latest_finish.max()), "")
         self.cp.add_max_equality(makespan, self.finishes)
         self._derived.append((makespan, max))
+        loads: dict[int, list[LinearExpr]] = defaultdict(list)
+        for task in self.tasks:
+            for mode, chosen in zip(task.modes, task.chosen, strict=True):
+                loads[self.shop.option_machine[mode.option]].append(mode.length * chosen)
+        for load in loads.values():
+            self.cp.add(LinearExpr.sum(load) <= makespan)  # Redundant, but it bounds the choice of machines.
         return makespan
 
     def _earliness_and_tardiness(self) -> LinearExpr:

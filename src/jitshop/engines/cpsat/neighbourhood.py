@@ -73,12 +73,7 @@ def _solve_piece(board: Board, plan: Plan, piece: Ints, freed: Ints, seed: int) 
         whole.option[piece], whole.start[piece], whole.end[piece] = part.options[better.option], *better[1:]
         board.offer(whole, SOURCE)
 
-    solver = new_solver(seed, WORK)
-    solver.parameters.linearization_level = 0
-    solver.parameters.cp_model_probing_level = 0
-    solver.parameters.max_presolve_iterations = 1
-    solver.parameters.symmetry_level = 0
-    return solve(solver, model, lambda: board.stopped, offer) == cp_model.OPTIMAL
+    return solve(new_solver(seed, WORK), model, lambda: board.stopped, offer) == cp_model.OPTIMAL
 
 
 def _between_the_rest(

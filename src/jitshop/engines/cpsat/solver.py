@@ -12,14 +12,21 @@ from jitshop.engines.shop import Plan
 POLL_SECONDS = 0.02
 
 
-def new_solver(seed: int = 0, work: float = math.inf) -> cp_model.CpSolver:
-    """A solver with one worker, which gives up after `work` units of its deterministic time."""
+def new_solver(seed: int = 0, work: float = math.inf, workers: int = 1) -> cp_model.CpSolver:
+    """A solver that gives up after `work` units of its deterministic time."""
     solver = cp_model.CpSolver()
     solver.parameters.catch_sigint_signal = False  # Its handler aborts the process when it runs in a thread.
     solver.parameters.absolute_gap_limit = 0  # The gap is a double, and large costs would look equal.
-    solver.parameters.num_workers = 1
+    solver.parameters.num_workers = workers
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.max_deterministic_time = work
+    solver.parameters.interleave_search = workers > 1 and work < math.inf  # Makes the threads repeatable.
+    if workers == 1:
+        # On these models the linear relaxation and a thorough presolve cost more than they save.
+        solver.parameters.linearization_level = 0
+        solver.parameters.cp_model_probing_level = 0
+        solver.parameters.symmetry_level = 0
+        solver.parameters.max_presolve_iterations = 1
     return solver
 
 
