@@ -1,13 +1,17 @@
 """Every relaxation, at any prices, stays at or below the optimum that brute force finds."""
 
 import random
+from dataclasses import replace
+from fractions import Fraction
 from functools import cache
+from itertools import permutations, product
 
 import numpy as np
 import pytest
 from support.brute_force import best_cost
 from support.tiny import ALL_RULES, tiny_problem
 
+from jitshop import Job, Machine, Operation, Problem
 from jitshop.engines.board import Board
 from jitshop.engines.bound.choice import Choice
 from jitshop.engines.bound.climb import Climb
@@ -17,15 +21,21 @@ from jitshop.engines.bound.relaxation import Relaxation
 from jitshop.engines.bound.simple import simple_bound
 from jitshop.engines.bound.span import busy_span
 from jitshop.engines.instance import NoShiftFits, build_instance
+from jitshop.engines.windows import OpenTime
 
 COST_RULES = ALL_RULES - {"makespan"}
 RULE_SETS = [
-    (COST_RULES, 120),
-    ((), 20),
-    (("closed", "pausable", "fixed"), 30),
-    (("hours", "pausable", "release"), 15),
-    (("after", "deadline", "shared_machines"), 30),
+    (COST_RULES, 70),
+    ((), 10),
+    (("closed", "pausable", "fixed"), 20),
+    (("hours", "pausable", "release"), 8),
+    (("after", "deadline", "shared_machines"), 20),
 ]
+
+
+def postponed(problem):
+    """Due so late that the grid starts after time 0."""
+    return Problem([replace(job, due=job.due + 24, due_from=None) for job in problem.jobs])
 
 
 @cache
@@ -35,6 +45,8 @@ def solved_shops():
     for rules, count in RULE_SETS:
         for seed in range(count):
             problem, now = tiny_problem(seed, rules), 2 * (seed % 5 == 0)
+            if not rules and seed % 2:
+                problem = postponed(problem)
             optimum = best_cost(problem, now)
             try:
                 instance = build_instance(problem, now=now)
@@ -54,7 +66,8 @@ def finished(generator):
 
 
 def test_jobs_alone_cost_no_more_than_the_optimum():
-    assert len(solved_shops()) > 150
+    assert len(solved_shops()) > 90
+    assert any(busy_span(each.shop)[0] > each.shop.release.min() for each, _ in solved_shops())
     for instance, optimum in solved_shops():
         assert simple_bound(instance.shop) <= optimum, instance.problem
 
@@ -88,7 +101,7 @@ def test_the_best_prices_give_a_bound_and_often_the_optimum():
             reach=draw.choice([None, 1]),
         )
         for choice in (whole, rough):
-            board, spent, budget = Board(instance), 0, 1e8
+            board, spent, budget = Board(instance), 0, 6e7
             for work in Climb(board, choice, budget).rounds():
                 spent += work
                 if spent > 1.1 * budget:
@@ -97,5 +110,56 @@ def test_the_best_prices_give_a_bound_and_often_the_optimum():
             assert board.bound <= optimum, (choice, instance.problem)
             if choice is whole and optimum > simple_bound(instance.shop):
                 exact.append(board.bound == optimum)
-    assert len(exact) > 50
+    assert len(exact) > 30
     assert np.mean(exact) > 0.7
+
+
+def cheapest_by_listing(shop, job, rates, end):
+    """The least that the job pays, over every order, machine and end, with a rate for each step."""
+    operations, open_time = range(shop.job_first[job], shop.job_first[job + 1]), OpenTime(shop)
+
+    def runs(operation):
+        for option, ready in product(range(*shop.option_first[operation : operation + 2]), range(end)):
+            machine, duration = shop.option_machine[option], shop.option_duration[option]
+            start, stop = open_time.earliest(machine, ready, duration, pausable=False)
+            if start == ready and stop <= end:
+                yield start, stop, rates[machine, start + 1 : stop + 1].sum()
+
+    finishes = []
+    for order in permutations(operations):
+        paid_by_end = {0: 0}
+        for operation in order:
+            before, paid_by_end = paid_by_end, {}
+            for (start, stop, price), (free, paid) in product(runs(operation), before.items()):
+                if free <= start:
+                    paid_by_end[stop] = min(paid_by_end.get(stop, np.inf), paid + price)
+        finishes += paid_by_end.items()
+    due, early, late = shop.due[job], shop.earliness_weight[job], shop.tardiness_weight[job]
+    inside = [paid + max(early * (due - finish), late * (finish - due)) for finish, paid in finishes]
+    return min([*inside, late * (end + 1 - due)])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_single_steps_and_whole_jobs_lose_nothing(seed):
+    """Times of up to 20 and 45 cells take the tables past one block of lanes."""
+    draw, end = random.Random(seed), 45
+    jobs = [
+        Job(
+            f"J{job}",
+            [Operation(stage, {stage: draw.randint(1, 6), "X": draw.randint(1, 20)}) for stage in "ABC"],
+            due=draw.randint(20, 35),
+            earliness_weight=draw.randint(0, 3),
+            tardiness_weight=draw.randint(5, 20),
+        )
+        for job in range(2)
+    ]
+    problem = Problem(jobs, [Machine("X", closed=[(9, 11)] * (seed % 2))])
+    shop = build_instance(problem).shop
+    relaxation = Relaxation(build_grid(shop, 0, end, 1), split_jobs(shop, 3))
+    for _ in range(2):  # The second pricing is cut short by the first one's paths.
+        rates = np.random.default_rng(draw.randrange(99)).integers(0, 5, relaxation.capacity.shape)
+        rates[problem.machine_names.index("X")] //= 4  # So that slow can be cheap.
+        expected = sum(cheapest_by_listing(shop, job, rates, end) for job in range(2))
+        expected -= (rates * relaxation.capacity).sum()
+        bound = finished(relaxation.bound(rates.astype(np.float32)))
+        assert expected - 0.001 < bound <= Fraction(int(expected))

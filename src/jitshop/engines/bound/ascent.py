@@ -6,14 +6,14 @@ import numpy as np
 
 from jitshop.engines.bound.grid import Singles
 
-SHARED = 2.0
+SHARED = 3.0
 """How much of the machines' mean overload each one adds to its own. A price that rises on one machine
 only drives work to the next; it is their common level that must travel far."""
 WIDEST_SMOOTHING = 0.15
 """As a share of the cells."""
 SMOOTHNESS = (1.5, 0.6)
 """Waves are damped by this power of their frequency, at the start and at the end of a round."""
-MEMORY = 0.02
+MEMORY = 0.012
 """The momentum lasts for this share of a round's steps, within limits."""
 MEMORY_LIMITS = (8, 200)
 AVERAGED = 10
@@ -70,4 +70,4 @@ def _damping(cells: int, power: float) -> Singles:
     """For a quick transform, with enough padding that little wraps round from the start to the end."""
     half = min(factor << int(0.7 * cells / factor).bit_length() for factor in (2, 3, 5))
     frequency = np.arange(half + 1) * (np.pi * WIDEST_SMOOTHING * cells / half)
-    return ((1 + frequency**2) ** (-power / 2)).astype(np.float32)
+    return np.asarray((1 + frequency**2) ** (-power / 2), dtype=np.float32)

@@ -43,6 +43,8 @@ class Choice(NamedTuple):
     width: int
     largest_group: int
     reach: int | None
+    proof_work: float = 0.0
+    """A guess at the work of one pass over all orders."""
 
 
 def choose(shop: Shop, budget: float) -> Choice | None:
@@ -99,5 +101,6 @@ class _Sizing:
             width = max(narrowest(row_work), int(self.operation / CELLS_IN_AN_OPERATION))
         if span / width < min(FEWEST_CELLS, span):
             return None
-        is_quick = EXACT_PASSES * (exact + row_work * self.options) @ self.searched / width <= self.budget
-        return Choice(self.origin, self.end, width, largest, None if is_quick else reach)
+        proof_work = float((exact + row_work * self.options) @ self.searched) / width
+        is_quick = EXACT_PASSES * proof_work <= self.budget
+        return Choice(self.origin, self.end, width, largest, None if is_quick else reach, proof_work)

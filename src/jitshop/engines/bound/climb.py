@@ -27,18 +27,18 @@ WORTHWHILE = 0.002
 FIRST_GAIN = 20.0
 LAST_GAIN = 10.0
 """Divided by the round's steps."""
-REHEAT = 1.0
 GUESSED_DELAY = 0.1
 """Until the bound shows the cost of congestion, guess that each job waits this share of an operation."""
 
-PROOF_SHARE = 0.1
+PROOF_SHARE = 0.2
 """Of all work, at most."""
+PROMISING = 0.85
+"""Prices whose estimate is under this share of the bound are not worth a proof."""
 
 
 @dataclass
 class Round:
     steps: float
-    first_gain: float
     began: float
     taken: int = 0
     progress: float = 0.0
@@ -47,7 +47,7 @@ class Round:
         """Count a step, and return its gain. The number of steps may change on the way."""
         self.taken += 1
         self.progress += (1 - self.progress) / max(1, self.steps - self.taken + 1)
-        return float(self.first_gain * min(1, LAST_GAIN / self.steps / self.first_gain) ** self.progress)
+        return float(FIRST_GAIN * (LAST_GAIN / self.steps / FIRST_GAIN) ** self.progress)
 
 
 class Climb:
@@ -69,7 +69,8 @@ class Climb:
         self._dearest = int(np.maximum(*(job_costs(shop, end) for end in ends)).sum())
         self._best = Fraction(0)
         self._estimate = 0.0
-        self._spent = self._proof_work = self._last_proof = 0.0
+        self._spent = self._last_proof = 0.0
+        self._proof_work = choice.proof_work
 
     def rounds(self) -> Iterator[float]:
         for work in self._rounds():
@@ -77,14 +78,14 @@ class Climb:
             yield work
 
     def _rounds(self) -> Iterator[float]:
-        steps, first_gain = FIRST_ROUND_STEPS, FIRST_GAIN
+        steps = FIRST_ROUND_STEPS
         while True:
             before = self._best
-            yield from self._run(Round(steps, first_gain, self._spent))
+            yield from self._run(Round(steps, self._spent))
             cost = self._board.best.cost if self._board.best else 2 * self._best
             if steps > FIRST_ROUND_STEPS and self._best - before <= WORTHWHILE * (cost - self._best):
                 return
-            steps, first_gain = steps * ROUND_GROWTH, first_gain * REHEAT
+            steps *= ROUND_GROWTH
 
     def _run(self, this: Round) -> Iterator[float]:
         """If no longer round would fit the budget after this one, this one is made to end with it."""
@@ -95,9 +96,9 @@ class Climb:
                 affordable = (
                     this.taken * (self._budget - self._proof_work - this.began) / (self._spent - this.began)
                 )
-                this.steps = affordable if affordable < ROUND_GROWTH * wished else wished
-            pause = max(self._proof_work / PROOF_SHARE, self._spent / 16)
-            if this.progress >= 1 or self._spent - self._last_proof > pause:
+                this.steps = max(1.0, affordable) if affordable < ROUND_GROWTH * wished else wished
+            is_due = self._spent - self._last_proof > max(self._proof_work / PROOF_SHARE, self._spent / 16)
+            if this.progress >= 1 or (is_due and self._estimate > PROMISING * self._best):
                 yield from self._prove()
 
     def _pass(self, this: Round) -> Iterator[float]:

@@ -65,11 +65,12 @@ def split_jobs(shop: Shop, largest: int, reach: int | None = None) -> Groups:
         before = [rules[rule_first[each] : rule_first[each + 1]] for each in range(first, stop)]
         size = stop - first if is_chain else ceil((stop - first) / ceil((stop - first) / largest))
         for begin in range(first, stop, size):
-            needs = _needs(before[begin - first : begin - first + size], begin)
-            follows = reach is not None and not any(needs) and len(needs) > reach + 1
-            if follows and reach is not None:
-                needs = tuple((1 << max(0, place - reach)) - 1 for place in range(len(needs)))
-            elif not is_chain and lattices.is_full and needs not in lattices.known:
+            needs, follows = _needs(before[begin - first : begin - first + size], begin), False
+            if is_chain:
+                needs = _nearby(size, reach=0)
+            elif reach is not None and not any(needs):
+                needs, follows = _nearby(len(needs), reach), True
+            elif lattices.is_full and needs not in lattices.known:
                 needs = (0,) * len(needs)
             groups.append((begin, *lattices.sets_of(needs), follows))
         group_first.append(len(groups))
@@ -82,6 +83,10 @@ def split_jobs(shop: Shop, largest: int, reach: int | None = None) -> Groups:
 
 def _needs(predecessors: Sequence[Sequence[int]], begin: int) -> Needs:
     return tuple(sum({1 << (each - begin) for each in earlier if each >= begin}) for earlier in predecessors)
+
+
+def _nearby(size: int, reach: int) -> Needs:
+    return tuple((1 << max(0, place - reach)) - 1 for place in range(size))
 
 
 class _Lattices:

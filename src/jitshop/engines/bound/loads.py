@@ -94,7 +94,7 @@ def _weights(group: Group, steps: int) -> Ints:
         weights = weights * np.exp(0.3 * 0.9**step * np.minimum(loads / loads.mean() - 1, 1))
         weights /= weights.mean()
     # Durations sum to less than 2^47, so weighted sums stay within 64 bits.
-    return np.round(best / best.max() * 2**15).astype(np.int64)
+    return np.asarray(np.round(best / best.max() * 2**15), dtype=np.int64)
 
 
 def _by_work(before: Ints, work: Ints, speed: int, after: Ints) -> int:

@@ -67,7 +67,7 @@ def price_jobs(
         job = jobs[done]
         done, work = done + 1, work + JOB_WORK
         begin, stop = grid.job_first[job], grid.job_first[job + 1]
-        ceiling, old = np.int64(scaled(finishes.beyond_cost[job], scale)), paths.finish[job]
+        ceiling, old = int(np.int64(scaled(finishes.beyond_cost[job], scale))), paths.finish[job]
         if old != NO_PATH:
             charge_finishes(finishes, job, scale, old, old, tables.all_by)
             charge = np.int64(tables.all_by[old])
@@ -75,7 +75,7 @@ def price_jobs(
                 end = paths.end[operation]
                 charge_ends(machines, paid, paths.option[operation], end, end, rows.charges)
                 charge += rows.charges[0]
-            ceiling = min(ceiling, charge)
+            ceiling = min(ceiling, int(charge))
         # A finish after `last` costs more than the ceiling, so the lesser of the two is a lower bound.
         first, last = finishes.first[job], last_finish(finishes, job, scale, ceiling)
         paths.value[job], paths.finish[job] = ceiling, NO_PATH
@@ -128,8 +128,8 @@ def _fill_tables(groups: Groups, job: int, first: int, last: int, rows: Rows, ta
         tables.exactly[group] = exactly = used - 2 * stride + LANES - head
         at, by = tables.entries[exactly + first :], tables.entries[exactly + stride + first :]
         for cell in range(len(all_by)):
-            earlier = CAP if is_first else min(np.int32(one_at[cell] + by[cell]), CAP)
-            one_at[cell] = min(np.int32(all_by[cell] + at[cell]), np.int32(earlier))
+            earlier = np.int32(CAP if is_first else one_at[cell] + by[cell])
+            one_at[cell] = min(np.int32(all_by[cell] + at[cell]), earlier, np.int32(CAP))
             all_by[cell] = min(np.int32(all_by[cell] + by[cell]), np.int32(CAP))
     return work
 

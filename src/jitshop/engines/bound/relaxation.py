@@ -86,6 +86,6 @@ def _tables(groups: Groups, length: int) -> Tables:
     lines = int(np.add.reduceat(groups.set_stop - groups.set_first + 1, groups.group_first[:-1]).max())
     entries = np.zeros(lines * length + LANES, dtype=np.int32)
     aligned = entries[-entries.ctypes.data % (LANES * entries.itemsize) // entries.itemsize :]
-    by_group = (_zeros(len(groups.set_first)) for _ in range(3))
-    by_finish = (np.zeros(length, dtype=np.int32) for _ in range(2))
-    return Tables(aligned, _zeros(lines), *by_group, *by_finish)
+    first, stride, exactly = (_zeros(len(groups.set_first)) for _ in range(3))
+    all_by, one_at = (np.zeros(length, dtype=np.int32) for _ in range(2))
+    return Tables(aligned, _zeros(lines), first, stride, exactly, all_by, one_at)

@@ -27,19 +27,22 @@ def busy_span(shop: Shop) -> tuple[int, int]:
 
 def searched_times(shop: Shop, origin: int, end: int) -> Floats:
     """For each job, a guess at the time from its release to the last finish that it would think of."""
+    starts = np.maximum(origin, np.minimum.reduceat(shop.release, shop.job_first[:-1]))
+    ready = np.maximum(np.maximum(shop.due, alone.earliest_finishes(shop)), _backlog_end(shop, origin))
+    lasts = np.where(shop.tardiness_weight > 0, np.minimum(ready + alone.job_lengths(shop), end), end)
+    times: Floats = np.maximum(1.0, lasts - starts)
+    return times
+
+
+def _backlog_end(shop: Shop, origin: int) -> int:
+    """When the busiest machine ends its last late job, if it takes them by due date."""
     shares = _shares(shop)
     busiest = np.bincount(shop.option_machine, shares).argmax()
-    jobs = shop.job_of[operation_of_options(shop)]
-    work = np.bincount(jobs, shares * (shop.option_machine == busiest))
+    work = np.bincount(shop.job_of[operation_of_options(shop)], shares * (shop.option_machine == busiest))
     machine, order = np.full_like(shop.due, busiest), np.argsort(shop.due, kind="stable")
-    opened = open_until(shop, machine, np.full_like(shop.due, origin)) + np.cumsum(work[order]).astype(
-        np.int64
-    )
-    is_late = time_of_open(shop, machine, opened + 1) > shop.due[order]
-    calm = time_of_open(shop, machine, opened + 1)[is_late].max(initial=origin)
-    starts = np.maximum(origin, np.minimum.reduceat(shop.release, shop.job_first[:-1]))
-    lasts = np.maximum(np.maximum(shop.due, alone.earliest_finishes(shop)), calm) + alone.job_lengths(shop)
-    return np.maximum(1.0, np.minimum(np.where(shop.tardiness_weight > 0, lasts, end), end) - starts)
+    done = np.cumsum(work[order]).astype(np.int64) + 1
+    ends = time_of_open(shop, machine, open_until(shop, machine, np.full_like(shop.due, origin)) + done)
+    return int(ends[ends > shop.due[order]].max(initial=origin))
 
 
 def _origin(shop: Shop) -> int:

@@ -50,7 +50,7 @@ def fill_heads(lattice: Lattice, rows: Rows, head: Ints) -> int:
         step = lattice.step_first[done]
         fastest = rows.option_first[lattice.members[lattice.step_place[step]]]
         cells = head[done] = head[lattice.step_source[step]] + rows.lag[fastest]
-    return cells
+    return int(cells)
 
 
 @inner

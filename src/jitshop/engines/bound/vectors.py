@@ -7,7 +7,7 @@ job's table. These use its portable vector types, so they compile for every proc
 from collections.abc import Callable
 from typing import Any, cast
 
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.extending import intrinsic
 
