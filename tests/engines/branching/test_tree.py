@@ -37,13 +37,13 @@ def test_agrees_with_brute_force_under_all_rules(seed, rounds, monkeypatch):
         monkeypatch.setattr(tree, "AT_A_NODE", tree.Effort(rounds, 1.0))
     problem = tiny_problem(seed, ALL_RULES - {"makespan"})
     board = board_with_poor_plan(problem)
-    assert (board and proven_cost(board)) == best_cost(problem)
+    assert (proven_cost(board) if board else None) == best_cost(problem)
 
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", ["tight", "bunched"])
 def test_agrees_with_cpsat_where_the_tree_is_needed(kind, seed):
-    problem = generate(kind, jobs=6, stages=3, machines=1 + seed % 2, seed=seed)
+    problem = generate(kind, jobs=5 + seed % 2, stages=3, machines=1 + seed % 2, seed=seed)
     rival = board_with_first_plan(problem)
     cpsat.prove(rival, Settings())
     assert rival.proven

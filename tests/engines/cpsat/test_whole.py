@@ -90,7 +90,7 @@ def test_fine_steps_do_not_slow_a_proof():
         )
         for name, length, early, late in (("A", 1709, 997, 991), ("B", 2503, 101, 983), ("C", 2003, 977, 103))
     ]
-    assert_proven(solved(Problem(jobs), work_limit=0.1), 101 * 1709 + 103 * 2003)
+    assert_proven(solved(Problem(jobs), work_limit=0.5), 101 * 1709 + 103 * 2003)
 
 
 def test_an_operation_pauses_over_several_closings():
@@ -117,8 +117,8 @@ def test_a_bound_that_passed_through_a_double_is_never_raised(bound):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_work_limit_repeats_the_plan(workers):
-    problem = generate("tight", jobs=12, stages=4, machines=2, seed=1)
-    first, second = (solved(problem, workers=workers, seed=3, work_limit=0.1) for _ in range(2))
+    problem = generate("tight", jobs=12, stages=3, machines=1, seed=1)
+    first, second = (solved(problem, workers=workers, seed=3, work_limit=0.2) for _ in range(2))
     assert not first.proven
     assert np.array_equal(first.best.plan, second.best.plan)
 

@@ -1,8 +1,11 @@
 """Striking out the runs that no plan under the ceiling can use."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from jitshop.engines.branching.paths import Scratch, charge_before, charge_through, pay, steps
 from jitshop.engines.branching.table import INNER, LAST, Node, Table
-from jitshop.engines.kernels import kernel
+from jitshop.engines.kernels import inner, kernel
 
 
 @kernel
@@ -22,7 +25,7 @@ def measure(table: Table, node: Node, scratch: Scratch) -> int:
         scratch.finish_stop[job], latest = finish_stop, max(latest, finish_stop)
         for mode in modes:
             first, stop = 0, finish_stop
-            node.allowed[mode, stop:] = 0
+            _strike(node.allowed[mode], stop, node.allowed.shape[1])
             while first < stop and not node.allowed[mode, stop - 1]:
                 stop -= 1
             while first < stop and not node.allowed[mode, first]:
@@ -56,4 +59,10 @@ def strike_blocked_runs(table: Table, node: Node, scratch: Scratch) -> None:
             last_start = scratch.end_stop[only] - 1 - table.length[only]
             for mode in range(len(table.machine)):
                 if table.machine[mode] == table.machine[only] and table.operation[mode] != operation:
-                    node.allowed[mode, last_start + 1 : scratch.first_end[only] + table.length[mode]] = 0
+                    _strike(node.allowed[mode], last_start + 1, scratch.first_end[only] + table.length[mode])
+
+
+@inner
+def _strike(allowed: NDArray[np.uint8], first: int, stop: int) -> None:
+    for end in steps(first, min(stop, len(allowed))):
+        allowed[end] = 0

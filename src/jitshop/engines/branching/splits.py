@@ -1,6 +1,5 @@
 """Dividing a node in two, where the paths of its ascent disagree the most."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,9 @@ from jitshop.engines.branching.ascent import Climb
 from jitshop.engines.branching.table import INNER, LAST, Node, Table
 
 MEMORY = 0.95
+FIRST_PROMISE = 1000
+"""The promise of a question that was never asked, so that each gets its turn."""
+LEAST_SPREAD = 0.01
 
 
 class Split(NamedTuple):
@@ -29,7 +31,7 @@ class Gains:
         questions = len(table.finish_charge) + 2 * len(table.needs)
         self._sums, self._counts = np.zeros((2, questions)), np.full((2, questions), 1e-9)
         self._least = table.scale * 1e-3
-        self.promise = np.full(questions, np.float64(BOLD * table.scale))
+        self.promise = np.full(questions, np.float64(FIRST_PROMISE * table.scale))
 
     def learn(self, split: Split, side: int, gain: int) -> None:
         question = split.question
@@ -40,13 +42,8 @@ class Gains:
             self.promise[question] = (low * high) ** 0.5
 
 
-BOLD = 1000
-"""The promise of a question that was never asked, so that each gets its turn."""
-LEAST_SPREAD = 0.01
-
-
-def splits(table: Table, node: Node, climb: Climb, gains: Gains) -> Iterator[Split]:
-    """The most promising first. Each leaves fewer runs on both sides; there is none if all are decided."""
+def best_split(table: Table, node: Node, climb: Climb, gains: Gains) -> Split | None:
+    """It leaves fewer runs on both sides. None if each operation has only one mode and end left."""
     finishes = np.maximum.reduceat(climb.ends, table.job_first[:-1], axis=1)
     answers = np.hstack([finishes, climb.ends, climb.modes])
     weights = np.arange(1.0, len(answers) + 1) * 2 / (len(answers) * (len(answers) + 1))
@@ -58,7 +55,8 @@ def splits(table: Table, node: Node, climb: Climb, gains: Gains) -> Iterator[Spl
         if len(possible) > 1:
             most = min(max(int(means[question]), possible[0]), possible[-1] - 1)
             side = int(weights @ (answers[:, question] > most) > 0.5)
-            yield Split(question, most, max(LEAST_SPREAD, spreads[question]), side)
+            return Split(question, most, max(LEAST_SPREAD, spreads[question]), side)
+    return None
 
 
 def child(table: Table, node: Node, split: Split, side: int) -> Node:

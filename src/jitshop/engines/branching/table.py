@@ -19,7 +19,7 @@ MOST_OPERATIONS = 6
 """Of one job."""
 MOST_ENTRIES = 4_000_000
 """Visited in pricing all jobs once."""
-MOST_CELLS = 400_000
+MOST_CELLS = 200_000
 """Of the table, which is held once for each level of the tree."""
 
 FULL_COST = 2**22

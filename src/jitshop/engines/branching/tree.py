@@ -1,7 +1,6 @@
 """The search tree, depth first. It looks only for plans that are cheaper than the board's best."""
 
 from collections.abc import Generator, Iterator
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from jitshop.engines.board import Board
 from jitshop.engines.branching.ascent import Climb, ascend, new_climb
 from jitshop.engines.branching.narrowing import measure, strike_blocked_runs, strike_dear_runs
 from jitshop.engines.branching.paths import new_scratch
-from jitshop.engines.branching.splits import Gains, Split, child, splits
+from jitshop.engines.branching.splits import Gains, Split, best_split, child
 from jitshop.engines.branching.table import Node, is_small, table_and_root
 from jitshop.engines.instance import build_instance
 from jitshop.engines.shop import NEVER, Plan
@@ -19,7 +18,8 @@ from jitshop.model.problem import Problem
 
 SOURCE = "branch and bound"
 WORK_BETWEEN_YIELDS = 4e7
-WORK_OF_A_CALL = 5e4
+WORK_OF_A_CALL = 1e5
+"""Work is counted in table entries. This much stands for the Python around a kernel."""
 
 
 class Effort(NamedTuple):
@@ -28,10 +28,7 @@ class Effort(NamedTuple):
 
 
 AT_THE_ROOT = (Effort(300, 0.99), Effort(1500, 0.997), Effort(1500, 0.997))
-AT_A_NODE = Effort(40, 0.95)
-AT_A_TRIAL = Effort(20, 0.95)
-TRIAL_DEPTH = 4
-TRIALS = 8
+AT_A_NODE = Effort(70, 0.965)
 
 
 class Waiting(NamedTuple):
@@ -39,7 +36,6 @@ class Waiting(NamedTuple):
     bound: int
     split: Split
     side: int
-    depth: int
 
 
 def prove(board: Board) -> Iterator[None]:
@@ -89,16 +85,16 @@ class _Tree:
         root: Node | None = self.root
         for effort in AT_THE_ROOT:
             if root is not None:
-                bound, climb = yield from self._climb(root, effort)
+                bound, _ = yield from self._climb(root, effort)
                 root = self._narrowed(root, bound)
                 self._report(bound)
         if root is not None:
-            yield from self._visit(root, 0)
+            yield from self._visit(root)
         while self.waiting:
             self._report(min(each.bound for each in self.waiting))
-            parent, bound, split, side, depth = self.waiting.pop()
+            parent, bound, split, side = self.waiting.pop()
             if bound <= self.ceiling:
-                raised = yield from self._visit(child(self.table, parent, split, side), depth)
+                raised = yield from self._visit(child(self.table, parent, split, side))
                 self.gains.learn(split, side, min(raised, self.ceiling + self.table.scale) - bound)
         self._report(NEVER)
 
@@ -106,33 +102,18 @@ class _Tree:
         """What was cut off costs no less than the best plan, and what is left no less than the bound."""
         self.board.raise_bound(min(self.cost, -(-bound // self.table.scale)), SOURCE)
 
-    def _visit(self, node: Node, depth: int) -> Generator[float, None, int]:
+    def _visit(self, node: Node) -> Generator[float, None, int]:
         bound, climb = yield from self._climb(node, AT_A_NODE)
         narrowed = self._narrowed(node, bound)
         if narrowed is None:
             return bound
-        choices = splits(self.table, narrowed, climb, self.gains)
-        split = next(choices, None)
+        split = best_split(self.table, narrowed, climb, self.gains)
         if split is None:
             yield from self._climb(narrowed, Effort(1, 1.0))  # Offers the one plan left, if it is one.
             return bound
-        if depth < TRIAL_DEPTH:
-            split = yield from self._best_on_trial(narrowed, bound, [split, *islice(choices, TRIALS - 1)])
         sides = (1 - split.likelier_side, split.likelier_side)
-        self.waiting += (Waiting(narrowed, bound, split, side, depth + 1) for side in sides)
+        self.waiting += (Waiting(narrowed, bound, split, side) for side in sides)
         return bound
-
-    def _best_on_trial(self, node: Node, bound: int, choices: list[Split]) -> Generator[float, None, Split]:
-        scores = []
-        for split in choices:
-            score = 1.0
-            for side in (0, 1):
-                raised, _ = yield from self._climb(child(self.table, node, split, side), AT_A_TRIAL)
-                gain = max(0, min(raised, self.ceiling + self.table.scale) - bound)
-                self.gains.learn(split, side, gain)
-                score *= gain / self.table.scale + 0.05
-            scores.append(score)
-        return choices[int(np.argmax(scores))]
 
     def _climb(self, node: Node, effort: Effort) -> Generator[float, None, tuple[int, Climb]]:
         table, scratch = self.table, self.scratch

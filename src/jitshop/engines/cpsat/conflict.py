@@ -106,11 +106,8 @@ def _sentences(instance: Instance, rules: Sequence[Rule]) -> tuple[str, ...]:
     shop = instance.shop
     bound = set(_bound_operations(shop, rules).tolist())
     # The checks freed the start of a fixed operation but not its machine, so that may be part of the cause.
-    on_one_machine = {
-        rule
-        for rule in _rules(shop)
-        if rule.operation in bound and len(instance.operations[rule.operation][1].durations) > 1
-    }
+    with_choice = {each for each in bound if len(instance.operations[each][1].durations) > 1}
+    on_one_machine = {rule for rule in _rules(shop) if rule.operation in with_choice}
     named = [*rules, *sorted(on_one_machine.difference(rules))]
     parts = [_rule_text(instance, rule) for rule in named[:MOST_NAMED]]
     if len(named) > MOST_NAMED:

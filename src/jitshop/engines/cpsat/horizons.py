@@ -35,7 +35,7 @@ def _likely_end(shop: Shop) -> int:
     end = max(1, int(shop.due.max()))
     for first, stop, load in zip(shop.window_first, shop.window_stop, loads, strict=True):
         starts, open_before = shop.window_start[first:stop], shop.open_before[first:stop]
-        needed = open_before[min(starts.searchsorted(ready), len(starts) - 1)] + load * 5 // 4
+        needed = open_before[min(int(starts.searchsorted(ready)), len(starts) - 1)] + load * 5 // 4
         window = open_before.searchsorted(needed, "right") - 1
         end = max(end, int(max(ready, starts[window]) + needed - open_before[window]))
     return end

@@ -17,7 +17,7 @@ SOURCE = "CP-SAT's neighbourhoods"
 PIECE = 120
 """The operations of a piece may all shift in time. Only the freed ones may change machine or order."""
 FIRST_FREED = 20
-WORK = 0.02
+WORK = 0.1
 
 
 def improve(board: Board, seed: int) -> Iterator[None]:

@@ -10,16 +10,18 @@ from jitshop.engines.cpsat.model import ShopModel
 from jitshop.engines.shop import Plan
 
 POLL_SECONDS = 0.02
+WORK_UNIT = 0.1
+"""On these models, CP-SAT's deterministic time advances about this much in a second."""
 
 
 def new_solver(seed: int = 0, work: float = math.inf, workers: int = 1) -> cp_model.CpSolver:
-    """A solver that gives up after `work` units of its deterministic time."""
+    """A solver that gives up after `work`, in units of very roughly a second."""
     solver = cp_model.CpSolver()
     solver.parameters.catch_sigint_signal = False  # Its handler aborts the process when it runs in a thread.
     solver.parameters.absolute_gap_limit = 0  # The gap is a double, and large costs would look equal.
     solver.parameters.num_workers = workers
     solver.parameters.random_seed = seed % 2**31
-    solver.parameters.max_deterministic_time = work
+    solver.parameters.max_deterministic_time = work * WORK_UNIT
     solver.parameters.interleave_search = workers > 1 and work < math.inf  # Makes the threads repeatable.
     if workers == 1:
         # On these models the linear relaxation and a thorough presolve cost more than they save.

@@ -7,7 +7,8 @@ beyond its tail costs `price` for each step.
 from typing import NamedTuple
 
 import numpy as np
-from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+from numpy.typing import ArrayLike
+from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
 from jitshop.engines.shop import FREE, Ints, Plan, Shop
 
@@ -28,7 +29,7 @@ def retime(shop: Shop, plan: Plan) -> Plan:
     )
     sooner, later = _room_to_shift(shop, plan)
     everything = np.arange(origin)
-    groups = [
+    groups: list[tuple[ArrayLike, ...]] = [
         (after, before, forbidden, plan.start[after] - plan.end[before]),
         (everything, origin, forbidden, sooner),
         (origin, everything, forbidden, later),

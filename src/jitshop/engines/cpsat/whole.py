@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 from jitshop.engines.board import Board
 from jitshop.engines.cpsat.horizons import growing_horizons
 from jitshop.engines.cpsat.model import NoRoom, ShopModel, Stopped
-from jitshop.engines.cpsat.solver import new_solver, solve, whole_bound
+from jitshop.engines.cpsat.solver import WORK_UNIT, new_solver, solve, whole_bound
 from jitshop.engines.ranges import ranges_within, shortest_durations
 from jitshop.engines.settings import Settings
 
@@ -17,7 +17,7 @@ SOURCE = "CP-SAT"
 FEW_OPERATIONS = 30
 FINE_DURATION = 40
 """Where operations take more steps than this, a search without the LP crawls through time step by step."""
-FIRST_TRY_WORK = 0.2
+FIRST_TRY_WORK = 1.0
 
 
 class _Way(Enum):
@@ -101,4 +101,4 @@ class _Attempt:
             raise_bound(solver.value(model.cost))
         else:
             raise_bound(whole_bound(solver.best_objective_bound))
-        return solver.deterministic_time
+        return solver.deterministic_time / WORK_UNIT
