@@ -1,22 +1,21 @@
 """Just-in-time shop scheduling. What this module exports is the public API.
 
-Names load on first use, so that the command line starts without any solver.
+Names load on first use, so that the command line starts at once and without any solver.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from jitshop.model.checker import Verdict, check
-from jitshop.model.errors import InputError
-from jitshop.model.parts import Fixed, Job, Machine, Operation
-from jitshop.model.problem import Problem
-from jitshop.model.result import Progress, Result
-from jitshop.model.schedule import Assignment
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from jitshop.engines.milp.export import export
     from jitshop.engines.solve import solve
     from jitshop.formats import read, read_plan, write
+    from jitshop.model.checker import Verdict, check
+    from jitshop.model.errors import InputError
+    from jitshop.model.parts import Fixed, Job, Machine, Operation
+    from jitshop.model.problem import Problem
+    from jitshop.model.result import Progress, Result
+    from jitshop.model.schedule import Assignment
     from jitshop.report.explain import explain
     from jitshop.report.picture import plot
     from jitshop.study.generators import generate
@@ -44,25 +43,33 @@ __all__ = [
 ]
 
 _HOMES = {
-    "explain": "report.explain",
-    "export": "engines.milp.export",
-    "generate": "study.generators",
-    "plot": "report.picture",
-    "read": "formats",
-    "read_plan": "formats",
-    "solve": "engines.solve",
-    "write": "formats",
+    "engines.milp.export": ("export",),
+    "engines.solve": ("solve",),
+    "formats": ("read", "read_plan", "write"),
+    "model.checker": ("Verdict", "check"),
+    "model.errors": ("InputError",),
+    "model.parts": ("Fixed", "Job", "Machine", "Operation"),
+    "model.problem": ("Problem",),
+    "model.result": ("Progress", "Result"),
+    "model.schedule": ("Assignment",),
+    "report.explain": ("explain",),
+    "report.picture": ("plot",),
+    "study.generators": ("generate",),
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'jitshop' has no attribute {name!r}")
-    return getattr(import_module(f"jitshop.{_HOMES[name]}"), name)
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"jitshop.{home}"), name)
+    raise AttributeError(f"module 'jitshop' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
     return __all__
 
 
-Result.render_html = lambda result: import_module("jitshop.report.notebook").notebook_html(result)
+def _notebook_html(result: "Result") -> str:
+    from jitshop.report.notebook import notebook_html
+
+    return notebook_html(result)

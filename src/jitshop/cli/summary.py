@@ -20,6 +20,7 @@ from jitshop.model.problem import Problem
 from jitshop.model.result import Change, Result
 from jitshop.model.schedule import Assignment
 from jitshop.report.explain import explain
+from jitshop.report.timeline import state_of
 
 MOST_JOBS = 10
 MOST_EXPLAINED = 3
@@ -33,10 +34,7 @@ def headline(result: Result, seconds: float) -> str:
     if result.status == "infeasible":
         return f"Infeasible: it is proven that no plan keeps every rule{ending}."
     if result.cost is None:
-        return (
-            f"No plan was found{ending}. That does not prove that there is none: "
-            "try a longer --time-limit, or loosen deadlines and fixed work."
-        )
+        return f"No plan was found{ending}. That does not prove that there is none."
     measure = "makespan" if result.problem.objective == "makespan" else "cost"
     bound = "" if result.lower_bound is None else f", lower bound {amount(result.lower_bound)}"
     return f"{result.status.capitalize()} plan: {measure} {amount(result.cost)}{bound}{ending}."
@@ -107,7 +105,7 @@ def _job_table(problem: Problem, outcomes: Sequence[JobOutcome]) -> Table:
         "Job": [_cut(printable(each.name)) for each in outcomes],
         "Due": [_due_text(jobs[each.name], problem) for each in outcomes],
         "Finish": [clock.text(clock.number(each.finish)) for each in outcomes],
-        "Misses by": [_miss_text(each, problem) for each in outcomes],
+        "Misses by": [_miss_text(jobs[each.name], each, problem) for each in outcomes],
         "Cost": [amount(each.cost) for each in outcomes],
     }
     if problem.objective == "makespan":
@@ -131,10 +129,10 @@ def _due_text(job: Job, problem: Problem) -> str:
     return f"by {until}" if problem.start else f"{since} to {until}"
 
 
-def _miss_text(outcome: JobOutcome, problem: Problem) -> str:
-    if outcome.tardiness:
-        return f"{problem.clock.length_text(outcome.tardiness)} late"
-    return f"{problem.clock.length_text(outcome.earliness)} early" if outcome.earliness else "-"
+def _miss_text(job: Job, outcome: JobOutcome, problem: Problem) -> str:
+    state = state_of(job, outcome)
+    length = problem.clock.length_text(outcome.tardiness or outcome.earliness)
+    return f"{length} {state}" if state in ("late", "early") else "-"
 
 
 def _cut(name: str) -> str:

@@ -27,6 +27,7 @@ class Board:
         self.instance = instance
         self.shop = instance.shop
         self.best: Entry | None = None
+        self.improved_at = 0.0
         self.prices: NDArray[np.float64] | None = None
         """For each machine, the sum over time of the best bound's prices."""
         self.notices: list[str] = []
@@ -91,7 +92,7 @@ class Board:
                 self._entries[source] = entry
             if self.best is not None and entry.cost >= self.best.cost:
                 return False
-            self.best = entry
+            self.best, self.improved_at = entry, self.elapsed
             self._record()
             return True
 

@@ -16,7 +16,7 @@ from jitshop.engines.windows import StepCalendar, laid_out
 from jitshop.model.calendar import Calendar
 from jitshop.model.errors import InputError
 from jitshop.model.numbers import Number, decimal_text, tidy
-from jitshop.model.parts import Fixed, Job, Operation
+from jitshop.model.parts import Fixed, Job, Operation, Point
 from jitshop.model.problem import Problem
 from jitshop.model.schedule import Slot
 
@@ -44,6 +44,15 @@ class Instance:
 
     def cost(self, units: int) -> Number:
         return tidy(units * self.cost_step)
+
+    def horizon_in_steps(self, horizon: Point) -> int:
+        try:
+            steps = self.problem.clock.number(horizon, end_of_day=True) // self.step
+        except ValueError as error:
+            raise InputError(f"The horizon: {error}.") from None
+        if steps < 1:
+            raise InputError(f"The horizon {quoted(horizon)} leaves no time. Give a later one, or none.")
+        return steps
 
     def slots(self, plan: Plan) -> tuple[Slot, ...]:
         """The plan in the user's names, by job and then by start."""

@@ -10,7 +10,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 ENGINES = Path(__file__).parent
-SHARED_SOURCES = ("shop.py", "kernels.py")
+SHARED_SOURCES = ("shop.py", "kernels.py", "reference.py")
 
 
 @cache

@@ -32,9 +32,28 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call. Python must not call it: it has no wrapper."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+    return _compiled_once(function)
 
 
 def inlined(function: Function) -> Function:
     """As `inner`, and always inlined: for small functions in hot loops."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function))
+    return _compiled_once(function, forceinline=True)
+
+
+def approximate(function: Function) -> Function:
+    """As `inner`, but sums of floats may be reordered, so that loops use vector instructions. Not for proofs."""
+    return _compiled_once(function, fastmath=True)
+
+
+def _compiled_once(function: Function, **options: bool) -> Function:
+    compiled = numba.njit(**_OPTIONS, no_cpython_wrapper=True, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        # Numba would compile the function again for each constant and each width of integer passed to it.
+        template_for = compiled.get_call_template
+        compiled.get_call_template = lambda kinds, named: template_for(tuple(map(_widened, kinds)), named)
+    return cast(Function, compiled)
+
+
+def _widened(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    return numba.int64 if kind == numba.uint32 else kind

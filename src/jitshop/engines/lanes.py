@@ -1,11 +1,30 @@
-"""Divides the workers among the search, the bound and CP-SAT."""
+"""Divides each worker's time: plans first, and more for bounds and proofs as the search stops gaining.
+
+Every lane searches. The last one also raises the bound and takes CP-SAT's turns; the first also branches.
+"""
 
 import math
-from functools import partial
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from jitshop.engines.board import Board
+from jitshop.engines.compiling import is_loaded
 from jitshop.engines.crew import Crew
 from jitshop.engines.settings import Settings
+from jitshop.engines.shop import Plan
+
+BOUND_SHARES = (0.2, 0.6)
+"""Of one worker's time, from short runs to long ones. Plans gain little from a second search in a long run."""
+SECONDS_FOR_ALL_BOUND = 50
+LONGEST_PLAN = 600.0
+"""A run without a time limit is divided as if it had this one."""
+
+PATIENCE = 1e-3
+"""Seconds, times the operations squared, for which the search may gain nothing before proofs get half."""
+MAKESPAN_PATIENCE = 2e-5
+MOST_PROOF_SHARE = 0.9
+FIRST_CPSAT_TURN = 1.0
+MOST_CPSAT_OPERATIONS = 20_000
 
 
 def run_cpsat(board: Board, settings: Settings, seconds: float = math.inf) -> None:
@@ -14,29 +33,92 @@ def run_cpsat(board: Board, settings: Settings, seconds: float = math.inf) -> No
     cpsat.run(board, settings, seconds)
 
 
-def _search(board: Board, settings: Settings, lane: int) -> None:
-    from jitshop.engines.search.rounds import improve_plan
-
-    for _ in improve_plan(board, settings, lane):
-        if board.stopped:
-            return
+def seconds_for_bound(seconds: float) -> float:
+    seconds = min(seconds, LONGEST_PLAN)
+    return seconds * min(max(seconds / SECONDS_FOR_ALL_BOUND, BOUND_SHARES[0]), BOUND_SHARES[1])
 
 
-def _second(crew: Crew, settings: Settings) -> None:
-    from jitshop.engines.bound.lagrange import improve_bound
-
-    board = crew.board
-    for _ in improve_bound(board, board.remaining / 2):
-        if board.stopped:
-            return
-    if len(board.shop.job_of) < 150:
-        run_cpsat(board, settings._replace(workers=1))
-    _search(board, settings, 1)
+@dataclass
+class _Task:
+    name: str
+    steps: Iterator[None] | None
+    seconds: float = 0.0
 
 
-def start_lanes(crew: Crew, settings: Settings, loaded: set[str], with_cpsat: bool) -> None:
-    for lane in range(settings.workers):
-        if lane == 1 and "bound" in loaded and settings.work_limit is None:
-            crew.start("bound", partial(_second, crew, settings))
+class Lane:
+    def __init__(
+        self, crew: Crew, settings: Settings, number: int, previous: Plan | None, proving: bool
+    ) -> None:
+        from jitshop.engines.search.rounds import improve_plan
+
+        self._crew, self._board, self._settings = crew, crew.board, settings
+        self._alone = settings.workers == 1
+        is_last = proving and number == settings.workers - 1
+        operations = len(self._board.shop.job_of)
+        self._patience = operations**2 * (MAKESPAN_PATIENCE if self._board.shop.makespan else PATIENCE)
+        self._began = self._board.elapsed
+        self._bound_seconds = seconds_for_bound(self._board.remaining) / (1 + self._alone)
+        self._search = _Task("search", improve_plan(self._board, settings, number, previous))
+        self._bound = _Task("bound", self._bounding() if is_last and is_loaded("bound") else None)
+        self._cpsat = _Task(
+            "CP-SAT", self._cpsat_turns() if is_last and operations <= MOST_CPSAT_OPERATIONS else None
+        )
+        may_branch = proving and number == 0 and is_loaded("branching")
+        self._branching = _Task("branch and bound", self._branch() if may_branch else None)
+
+    def run(self) -> None:
+        while not self._board.stopped and (task := self._next_task()):
+            began = self._board.elapsed
+            if not self._crew.guarded(task.name, lambda: _step(task)):
+                task.steps = None
+            task.seconds += self._board.elapsed - began
+
+    def _next_task(self) -> _Task | None:
+        board, search = self._board, self._search
+        if board.best is None:
+            # There may be no plan at all, which only CP-SAT can tell.
+            wanted = (
+                [self._cpsat] if search.seconds > self._cpsat.seconds + min(1.0, board.remaining / 4) else []
+            )
+        elif self._bound.steps and self._bound.seconds < self._bound_seconds:
+            wanted = [self._bound] if search.seconds >= self._bound.seconds * 4 * self._alone else []
         else:
-            crew.start("search", partial(_search, crew.board, settings, lane))
+            stalled = board.elapsed - max(self._began, board.improved_at)
+            share = min(MOST_PROOF_SHARE, stalled / (stalled + self._patience))
+            provers = sorted((self._branching, self._cpsat), key=lambda task: task.seconds)
+            spent = sum(task.seconds for task in provers)
+            wanted = provers if share > 0.25 and spent < share * (spent + search.seconds) else []
+        others = (search, self._bound, self._cpsat)
+        return next((task for task in (*wanted, *others) if task.steps), None)
+
+    def _bounding(self) -> Iterator[None]:
+        from jitshop.engines.bound.lagrange import improve_bound
+
+        yield from improve_bound(self._board, self._bound_seconds)
+
+    def _branch(self) -> Iterator[None]:
+        from jitshop.engines.branching.table import is_small
+        from jitshop.engines.branching.tree import prove
+
+        if self._board.best and is_small(self._board.shop, self._board.best.cost):
+            yield from prove(self._board)
+
+    def _cpsat_turns(self) -> Iterator[None]:
+        """CP-SAT cannot pause, so a lane that has others to fall back on gives it all the time that is left."""
+        from jitshop.engines.cpsat.whole import prove
+
+        seconds = FIRST_CPSAT_TURN
+        settings = self._settings._replace(workers=max(1, self._settings.workers // 2))
+        while True:
+            has_plan, began = self._board.best is not None, self._board.elapsed
+            turn = math.inf if has_plan and not self._alone else seconds
+            (prove if has_plan and settings.workers == 1 else run_cpsat)(self._board, settings, turn)
+            if self._board.elapsed - began < seconds / 2:
+                return
+            seconds *= 3
+            yield
+
+
+def _step(task: _Task) -> None:
+    if task.steps is None or next(task.steps, task) is task:
+        task.steps = None

@@ -10,10 +10,8 @@ from jitshop.model.checker import Verdict, check
 from jitshop.model.result import Progress, Result
 from jitshop.model.schedule import Slot
 
-NOTHING_FOUND = (
-    "No plan was found in the time given. That does not prove that there is none: "
-    "allow more time, or relax deadlines and fixed work."
-)
+NOTHING_FOUND = "Nothing was found in time. Allow more time, or relax deadlines and fixed work."
+GAVE_UP = 'The engine ended without a plan, and more time would not help. See the notices, or use "auto".'
 
 
 def progress_of(board: Board, seconds: float, cost: int | None, bound: int) -> Progress:

@@ -9,8 +9,8 @@ from jitshop.engines import portfolio
 from jitshop.engines.board import Board
 from jitshop.engines.crew import Crew
 from jitshop.engines.impossible import evident_reasons
-from jitshop.engines.instance import Instance, NoShiftFits
-from jitshop.engines.outcome import progress_of, result_of
+from jitshop.engines.instance import NoShiftFits
+from jitshop.engines.outcome import GAVE_UP, progress_of, result_of
 from jitshop.engines.replan import prepare
 from jitshop.engines.settings import checked_settings, checked_time_limit
 from jitshop.model.errors import InputError, quoted
@@ -63,21 +63,22 @@ def solve(
     settings = checked_settings(engine, workers, seed, work_limit, formulation, horizon)
     seconds = checked_time_limit(time_limit, settings)
     listener = _Listener(progress, on_notice, stop or Event())
-    listener.tell(list(problem.notices))
+    listener.tell(*problem.notices)
     try:
         prepared = prepare(problem, start, now)
-        reasons = evident_reasons(prepared.instance)
     except NoShiftFits as error:
-        reasons = error.args
-    if reasons:
-        run_time = time.monotonic() - began
-        return Result(problem, "infeasible", run_time=run_time, notices=problem.notices, reasons=reasons)
-
+        return _impossible(problem, error.args, problem.notices, began)
     instance = prepared.instance
+    listener.tell(*prepared.notices)
+    if reasons := evident_reasons(instance):
+        return replace(
+            _impossible(problem, reasons, problem.notices + prepared.notices, began), now=prepared.now
+        )
+
     if horizon is not None:
-        settings = settings._replace(horizon=_in_steps(instance, horizon))
-    to_finish = min(SECONDS_TO_FINISH_AN_OPERATION * len(instance.operations), seconds / 2)
-    board = Board(instance, seconds - to_finish, began)
+        settings = settings._replace(horizon=instance.horizon_in_steps(horizon))
+    to_finish = SECONDS_TO_FINISH_AN_OPERATION * len(instance.operations) * (1 if start is None else 2)
+    board = Board(instance, seconds - min(to_finish, seconds / 2), began)
     for notice in (*prepared.notices, *instance.notices):
         board.notice(notice)
     crew = Crew(board, lambda: listener.watch(board))
@@ -86,12 +87,15 @@ def solve(
     except KeyboardInterrupt:
         listener.interrupted = True
     finally:
+        gave_up = not board.stopped and not listener.interrupted
         board.stop()
     portfolio.wind_up(crew, prepared.previous, listener.interrupted)
 
     result = result_of(board, prepared)
     if result.status == "infeasible":
         result = replace(result, reasons=portfolio.reasons_for_no_plan(board))
+    elif result.status == "unknown" and gave_up and settings.work_limit is None:
+        result = replace(result, reasons=(GAVE_UP,))
     listener.watch(board)
     return replace(
         result,
@@ -101,14 +105,9 @@ def solve(
     )
 
 
-def _in_steps(instance: Instance, horizon: Point) -> int:
-    try:
-        steps = instance.problem.clock.number(horizon, end_of_day=True) // instance.step
-    except ValueError as error:
-        raise InputError(f"The horizon: {error}.") from None
-    if steps < 1:
-        raise InputError(f"The horizon {quoted(horizon)} leaves no time. Give a later one, or none.")
-    return steps
+def _impossible(problem: Problem, reasons: tuple[str, ...], notices: tuple[str, ...], began: float) -> Result:
+    run_time = round(time.monotonic() - began, 3)
+    return Result(problem, "infeasible", run_time=run_time, notices=notices, reasons=reasons)
 
 
 class _Listener:
@@ -124,14 +123,14 @@ class _Listener:
         self._progress, self._on_notice, self._stop = progress, on_notice, stop
         self._told: set[str] = set()
 
-    def tell(self, notices: list[str]) -> None:
+    def tell(self, *notices: str) -> None:
         for notice in notices:
             if self._on_notice and notice not in self._told:
                 self._told.add(notice)
                 self._on_notice(notice)
 
     def watch(self, board: Board) -> None:
-        self.tell(list(board.notices))
+        self.tell(*board.notices)
         if self._progress:
             self._progress(progress_of(board, board.elapsed, board.best and board.best.cost, board.bound))
         if self._stop.is_set() and not board.stopped:

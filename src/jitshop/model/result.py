@@ -1,9 +1,10 @@
 """What a solve returns."""
 
-from collections.abc import Callable, Mapping
+import sys
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from jitshop.model.checker import JobOutcome
 from jitshop.model.clock import Moment
@@ -55,9 +56,6 @@ class Result:
     """The worth that the lower bound puts on each machine's time, in cost units. Empty if it did not run."""
     interrupted: bool = False
 
-    render_html: ClassVar[Callable[["Result"], str] | None] = None
-    """Set by the package, because the model may not import the report."""
-
     @cached_property
     def schedule(self) -> tuple[Assignment, ...] | None:
         """The plan, in date-times if the problem has a start. None if there is no plan."""
@@ -73,5 +71,6 @@ class Result:
     def __repr__(self) -> str:
         return f"Result(status={self.status!r}, cost={self.cost}, lower_bound={self.lower_bound})"
 
-    def _repr_html_(self) -> str | None:
-        return Result.render_html(self) if Result.render_html else None
+    def _repr_html_(self) -> str:
+        # Looked up when a notebook asks, because the model does not depend on the report.
+        return str(sys.modules["jitshop"]._notebook_html(self))

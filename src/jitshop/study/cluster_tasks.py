@@ -2,11 +2,9 @@
 
 import pickle
 from collections.abc import Mapping
-from importlib import import_module
 from typing import Any, NamedTuple
 
-from jitshop.engines.kernel_cache import is_compiled, mark_compiled
-from jitshop.engines.portfolio import KERNEL_MODULES
+from jitshop.engines.compiling import KERNEL_MODULES, load, uncompiled
 from jitshop.engines.solve import solve
 from jitshop.model.numbers import Number
 from jitshop.model.result import Status
@@ -32,10 +30,9 @@ def search(problem_and_start: bytes, options: Mapping[str, Any]) -> Finding:
 
 
 def must_compile() -> bool:
-    return not all(map(is_compiled, KERNEL_MODULES))
+    return bool(uncompiled())
 
 
 def compile_kernels() -> None:
-    for package, module in KERNEL_MODULES.items():
-        import_module(module).warm_up()
-        mark_compiled(package)
+    for package in KERNEL_MODULES:
+        load(package)

@@ -80,8 +80,8 @@ def failure(run: Run, cause: BaseException | str) -> Row:
 @cache
 def _load_engine(engine: str) -> None:
     """Before the clock starts, so that a process's first run has as much time as its later ones."""
+    from jitshop.engines.compiling import KERNEL_MODULES, load
     from jitshop.engines.kernel_cache import is_compiled
-    from jitshop.engines.portfolio import KERNEL_MODULES
 
     # `solve` meets the same fault again, and knows how to go on without that engine.
     with suppress(Exception):
@@ -89,7 +89,7 @@ def _load_engine(engine: str) -> None:
             import_module("highspy" if engine == "milp" else "ortools.sat.python.cp_model")
         if engine in ("auto", "search"):
             for package in filter(is_compiled, KERNEL_MODULES):
-                import_module(KERNEL_MODULES[package]).warm_up()
+                load(package)
 
 
 def _measure(run: Run) -> dict[str, object]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from jitshop.engines.instance import NoShiftFits, build_instance
-from jitshop.engines.milp.formulations import PRINTED, Design, design, horizon_in_steps
+from jitshop.engines.milp.formulations import PRINTED, Design, design
 from jitshop.engines.milp.model_files import lp_lines, mps_lines
 from jitshop.engines.milp.paper import paper_indices
 from jitshop.engines.milp.sequence import SequenceModel
@@ -41,7 +41,7 @@ def export(
     except NoShiftFits as error:
         raise InputError("There is no plan, and so no model. " + " ".join(error.args)) from None
     chosen = design(
-        instance, formulation, None if horizon is None else horizon_in_steps(instance, horizon), narrow=False
+        instance, formulation, None if horizon is None else instance.horizon_in_steps(horizon), narrow=False
     )
     linear = chosen.build().linear
     if not linear.variables:

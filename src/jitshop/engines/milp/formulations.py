@@ -15,7 +15,6 @@ from jitshop.engines.milp.start_indexed import StartIndexedModel
 from jitshop.engines.shop import Plan, Shop, plan_cost
 from jitshop.model.checker import check
 from jitshop.model.errors import InputError, did_you_mean, quoted
-from jitshop.model.parts import Point
 
 DEFAULT, PAPER, PRINTED = FORMULATIONS = ("default", "paper", "printed")
 
@@ -79,16 +78,6 @@ def design(
 
 def passes_checker(instance: Instance, plan: Plan) -> bool:
     return check(instance.problem, instance.slots(plan)).valid
-
-
-def horizon_in_steps(instance: Instance, horizon: Point) -> int:
-    try:
-        steps = instance.problem.clock.number(horizon, end_of_day=True) // instance.step
-    except ValueError as error:
-        raise InputError(f"The horizon: {error}.") from None
-    if steps < 1:
-        raise InputError(f"The horizon {quoted(horizon)} leaves no time. Give a later one, or none.")
-    return steps
 
 
 def known_formulation(name: str | None) -> str:

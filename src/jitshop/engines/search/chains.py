@@ -1,7 +1,8 @@
 """Applies a proposed move to the chains, and takes it back."""
 
 from jitshop.engines.kernels import inlined, inner
-from jitshop.engines.search.state import Records, State
+from jitshop.engines.search.records import Records
+from jitshop.engines.search.state import State
 
 
 @inlined
@@ -85,13 +86,14 @@ def apply_move(state: State) -> None:
     for index in range(tally.edits):
         edit = state.edits[index]
         link = links[edit.operation]
-        option = edit.option
+        option, edit.job_last = edit.option, last_of(state, link.job)
         edit.option, edit.machine_previous, edit.job_previous = (
             link.option,
             link.machine_previous,
             link.job_previous,
         )
         edit.rank, link.rank = link.rank, edit.rank
+        edit.anchored, link.anchored = link.anchored, edit.anchored
         if link.machine_previous < tally.operations:
             state.options[link.option].neighbour = link.machine_previous
         elif link.machine_next < tally.operations:
@@ -112,7 +114,7 @@ def undo_move(state: State) -> None:
     for index in range(state.tally[0].edits - 1, -1, -1):
         edit = state.edits[index]
         unlink(state.links, edit.operation)
-        state.links[edit.operation].rank = edit.rank
+        state.links[edit.operation].rank, state.links[edit.operation].anchored = edit.rank, edit.anchored
         link_in(state, edit.operation, edit.option, edit.machine_previous, edit.job_previous)
     _swap_targets(state, state.tally[0].retargets - 1, -1, -1)
 

@@ -8,10 +8,6 @@ from jitshop.engines.kernels import inlined
 Stream = NDArray[np.uint64]
 
 
-def new_stream(*seeds: int) -> Stream:
-    return np.random.SeedSequence([seed % 2**64 for seed in seeds]).generate_state(1, np.uint64)
-
-
 @inlined
 def random_bits(stream: Stream) -> int:
     """31 random bits: the top of a 64-bit linear congruential generator."""
@@ -34,3 +30,9 @@ def uniform(stream: Stream) -> float:
 def heavy_tailed(stream: Stream, most: int) -> int:
     """From 1 to `most`; above k with a chance of about 1/k."""
     return int(1.0 / (1.0 - uniform(stream) * most / (most + 1.0)))
+
+
+@inlined
+def signed(stream: Stream, reach: float) -> int:
+    """From -reach to reach."""
+    return int((2 * uniform(stream) - 1) * reach)

@@ -5,12 +5,15 @@ Each job holds one operation back until its due date, and other work passes that
 
 from typing import NamedTuple
 
-from jitshop.engines.kernels import inlined, kernel
-from jitshop.engines.search.opening import earliest_run, latest_start
-from jitshop.engines.search.state import State
-from jitshop.engines.shop import NEVER, Ints
+import numpy as np
 
-NONE = -1
+from jitshop.engines.kernels import inlined, kernel
+from jitshop.engines.reference import by_reference
+from jitshop.engines.search.opening import earliest_run, latest_start
+from jitshop.engines.search.options import NONE
+from jitshop.engines.search.state import State
+from jitshop.engines.shop import FREE, NEVER, Ints, Shop
+
 MOST_PASSED = 400
 """A machine looks past this many busy jobs at most, so that a long queue costs no more than a short one."""
 
@@ -24,11 +27,51 @@ class Floor(NamedTuple):
     start: Ints
     """NONE until the operation is dispatched."""
     job_free: Ints
-    job_left: Ints
     machine_free: Ints
     wakes: Ints
     tolerance: int
     """How long other work may delay an operation that is held back."""
+
+
+def queues(shop: Shop, order: Ints, option: Ints) -> Ints:
+    """`Floor.next_waiting` for this job order and these machines."""
+    count, machine = len(option), shop.option_machine[option]
+    place = np.argsort(order)[shop.job_of]
+    waiting = np.lexsort((place, np.where(shop.fixed_start == FREE, NEVER, shop.fixed_start), machine))
+    same_machine = machine[waiting[1:]] == machine[waiting[:-1]]
+    heads = waiting[np.append(True, ~same_machine)]
+    next_waiting = np.full(count + len(shop.window_first), NONE)
+    next_waiting[waiting[:-1][same_machine]] = waiting[1:][same_machine]
+    next_waiting[count + machine[heads]] = heads
+    return next_waiting
+
+
+def held_operations(shop: Shop, option: Ints) -> Ints:
+    """Of each job, the shortest operation that may come last."""
+    cannot_wait = shop.fixed_start != FREE
+    cannot_wait[shop.predecessors] = True
+    held: Ints = np.lexsort((shop.option_duration[option], cannot_wait, shop.job_of))[shop.job_first[:-1]]
+    return np.where(cannot_wait[held], NONE, held)
+
+
+def dispatched(
+    shop: Shop, state: State, option: Ints, held: Ints, next_waiting: Ints, tolerance: int
+) -> Ints:
+    """The start of each operation."""
+    jobs, machines = len(shop.due), len(shop.window_first)
+    job_free, machine_free, wakes = (np.zeros(size, dtype=np.int64) for size in (jobs, machines, machines))
+    floor = Floor(
+        option,
+        held,
+        next_waiting.copy(),
+        np.full(len(option), NONE),
+        job_free,
+        machine_free,
+        wakes,
+        tolerance,
+    )
+    _dispatch(state, floor)
+    return np.where(floor.start == NONE, NEVER, floor.start)
 
 
 @inlined
@@ -95,8 +138,9 @@ def _pick(state: State, floor: Floor, machine: int) -> tuple[int, int, int]:
 
 
 @kernel
-def dispatch(state: State, floor: Floor) -> None:
+def _dispatch(state: State, floor: Floor) -> None:
     """Fill in `floor.start`."""
+    state, floor = by_reference(state), by_reference(floor)
     left = len(floor.start)
     while left:
         machine = 0

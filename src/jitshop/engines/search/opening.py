@@ -1,7 +1,7 @@
 """Fits work into a machine's open windows."""
 
 from jitshop.engines.kernels import inlined, inner
-from jitshop.engines.search.state import Records
+from jitshop.engines.search.records import Records
 
 
 @inlined

@@ -5,26 +5,27 @@ has reached it. That is quick to price, and in a busy shop it is nearly the trut
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jitshop.engines.kernels import inlined, kernel
-from jitshop.engines.search.chance import Stream, below, heavy_tailed, uniform
-from jitshop.engines.shop import Ints
+from jitshop.engines.kernels import inlined, inner, kernel
+from jitshop.engines.reference import by_reference
+from jitshop.engines.search import tuning
+from jitshop.engines.search.chance import Stream, below, uniform
+from jitshop.engines.search.records import Records, record, table
+from jitshop.engines.shop import FREE, NEVER, Ints, Shop
 
 Floats = NDArray[np.float64]
 
-JOB = np.dtype(
-    [("first", "i8"), ("stop", "i8")] + [(name, "f8") for name in ("release", "due", "deadline", "weight")]
-)
-CHOICE = np.dtype([("option", "i8"), ("machine", "i8"), ("duration", "f8")])
+JOB = record("first stop", "release due deadline weight")
+CHOICE = record("option", "duration", "machine")
 
 
 class Ordering(NamedTuple):
-    jobs: Any
-    choices: Any
+    jobs: Records
+    choices: Records
     option_first: Ints
     option_machine: Ints
     option_duration: Floats
@@ -37,7 +38,51 @@ class Ordering(NamedTuple):
     stream: Stream
     deadline_weight: float
     mean_duration: float
-    knobs: Any
+
+
+def new_ordering(shop: Shop, due: Ints, weights: Floats, lag: float, stream: Stream) -> Ordering:
+    """Jobs by due date. A job is taken to end `lag` after its machines reach it."""
+    first, jobs, machines = shop.job_first[:-1], len(due), len(shop.window_first)
+    # Closed time stretches work, and fixed work cannot be ordered.
+    movable = np.repeat(shop.fixed_start == FREE, np.diff(shop.option_first))
+    durations = shop.option_duration * movable / _open_shares(shop, int(due.max()))[shop.option_machine]
+    release = np.maximum.reduceat(shop.release, first)
+    urgency = np.minimum(np.where(weights > 0, due, NEVER), shop.deadline)
+    ordering = Ordering(
+        table(
+            JOB,
+            jobs,
+            first=first,
+            stop=shop.job_first[1:],
+            release=release,
+            due=due - lag,
+            deadline=shop.deadline - 2 * lag,
+            weight=weights,
+        ),
+        table(CHOICE, len(shop.job_of)),
+        shop.option_first,
+        shop.option_machine,
+        durations,
+        np.lexsort((release, urgency)),
+        np.zeros((jobs + 1, machines)),
+        np.zeros(jobs),
+        np.zeros(machines),
+        stream,
+        tuning.OVERRUN_WEIGHT * max(1.0, weights.max()),
+        max(1.0, durations[shop.option_first[:-1]].mean()),
+    )
+    _choose_machines(ordering)
+    return ordering
+
+
+def _open_shares(shop: Shop, until: int) -> Floats:
+    """For each machine, the share of the time until then that it is open."""
+    until = max(until, int(shop.option_duration.sum()) // len(shop.window_first), 1)
+    shares = np.ones(len(shop.window_first))
+    for machine, (first, stop) in enumerate(zip(shop.window_first, shop.window_stop, strict=True)):
+        window = first + np.searchsorted(shop.window_end[first:stop], until)
+        shares[machine] = (shop.open_before[window] + max(0, until - shop.window_start[window])) / until
+    return np.maximum(shares, 0.01)
 
 
 @inlined
@@ -54,9 +99,9 @@ def _add_job(ordering: Ordering, place: int) -> float:
     return cost + ordering.deadline_weight * max(0.0, finish - job.deadline)
 
 
-@inlined
-def _reprice(ordering: Ordering, first: int, stop: int, threshold: float, keep: bool) -> float:
-    """The change in cost of places first..stop. Gives up once it is far above the threshold."""
+@inner
+def _reprice(ordering: Ordering, first: int, stop: int, keep: bool) -> float:
+    """The change in cost of the places from `first` to before `stop`."""
     for machine in range(len(ordering.running)):
         ordering.running[machine] = ordering.loads[first, machine]
     change = 0.0
@@ -67,8 +112,6 @@ def _reprice(ordering: Ordering, first: int, stop: int, threshold: float, keep: 
             ordering.costs[place] = cost
             for machine in range(len(ordering.running)):
                 ordering.loads[place + 1, machine] = ordering.running[machine]
-        elif change > threshold:
-            break
     return change
 
 
@@ -85,7 +128,7 @@ def _reorder(order: Ints, source: int, destination: int, swap: bool) -> None:
 
 
 @inlined
-def _choose(ordering: Ordering, operation: int, option: int) -> None:
+def choose(ordering: Ordering, operation: int, option: int) -> None:
     choice = ordering.choices[operation]
     choice.option, choice.machine = option, ordering.option_machine[option]
     choice.duration = ordering.option_duration[option]
@@ -94,76 +137,46 @@ def _choose(ordering: Ordering, operation: int, option: int) -> None:
 @inlined
 def _try_reorder(ordering: Ordering, source: int, threshold: float) -> int:
     count = len(ordering.order)
-    distance = int(math.exp(uniform(ordering.stream) ** ordering.knobs[20] * math.log(count)) + 0.5)
+    distance = int(math.exp(uniform(ordering.stream) ** tuning.NEARNESS * math.log(count)) + 0.5)
     destination = source + distance * (2 * below(ordering.stream, 2) - 1)
     if not 0 <= destination < count:
         return 1
     swap = below(ordering.stream, 2) == 0
     first, stop = min(source, destination), max(source, destination) + 1
     _reorder(ordering.order, source, destination, swap)
-    if _reprice(ordering, first, stop, math.inf, False) <= threshold:
-        _reprice(ordering, first, stop, math.inf, True)
+    if _reprice(ordering, first, stop, False) <= threshold:
+        _reprice(ordering, first, stop, True)
         return 3 * distance + 4
     _reorder(ordering.order, destination, source, swap)
     return distance + 4
 
 
-@inlined
-def _counter_move(ordering: Ordering, place: int, source: int, destination: int) -> tuple[int, int]:
-    """An operation of the job at this place that could go from one machine to the other, and its option."""
-    job = ordering.jobs[ordering.order[place]]
-    for operation in range(job.first, job.stop):
-        if ordering.choices[operation].machine == source:
-            for option in range(ordering.option_first[operation], ordering.option_first[operation + 1]):
-                if ordering.option_machine[option] == destination:
-                    return operation, option
-    return -1, -1
-
-
-@inlined
-def _try_machine(ordering: Ordering, place: int, threshold: float) -> int:
-    stream, count = ordering.stream, len(ordering.order)
-    job = ordering.jobs[ordering.order[place]]
-    operation = job.first + below(stream, job.stop - job.first)
-    first_option = ordering.option_first[operation]
-    option = first_option + below(stream, ordering.option_first[operation + 1] - first_option)
-    choice = ordering.choices[operation]
-    old_option, old_machine = choice.option, choice.machine
-    slower = ordering.option_duration[option] - choice.duration
-    if option == old_option:
-        return 1
-    other, other_option, other_old = -1, -1, -1
-    if below(stream, 2):
-        other_place = min(count - 1, place + heavy_tailed(stream, count))
-        other, other_option = _counter_move(
-            ordering, other_place, ordering.option_machine[option], old_machine
-        )
-        if other < 0:
-            return 2
-        other_old = ordering.choices[other].option
-        slower += ordering.option_duration[other_option] - ordering.choices[other].duration
-    if slower > -math.log(uniform(stream)) * ordering.knobs[21] * ordering.mean_duration:
-        return 2
-    _choose(ordering, operation, option)
-    if other >= 0:
-        _choose(ordering, other, other_option)
-    if _reprice(ordering, place, count, math.inf, False) <= threshold:
-        _reprice(ordering, place, count, math.inf, True)
-        return 3 * (count - place)
-    if other >= 0:
-        _choose(ordering, other, other_old)
-    _choose(ordering, operation, old_option)
-    return count - place
-
-
 @kernel
 def anneal_order(ordering: Ordering, temperature: float, work: int) -> None:
-    """Try moves until about `work` jobs have been priced."""
-    _reprice(ordering, 0, len(ordering.order), math.inf, True)
+    """Move jobs in the order until about `work` jobs have been priced."""
+    ordering = by_reference(ordering)
+    _reprice(ordering, 0, len(ordering.order), True)
     while work > 0:
         place = below(ordering.stream, len(ordering.order))
         threshold = -temperature * math.log(uniform(ordering.stream))
-        if uniform(ordering.stream) < ordering.knobs[22]:
-            work -= _try_machine(ordering, place, threshold)
-        else:
-            work -= _try_reorder(ordering, place, threshold)
+        work -= _try_reorder(ordering, place, threshold)
+
+
+@kernel
+def _choose_machines(ordering: Ordering) -> None:
+    """In order, give each operation the machine with the least load plus a multiple of its duration."""
+    ordering = by_reference(ordering)
+    for index in ordering.order:
+        job = ordering.jobs[index]
+        for operation in range(job.first, job.stop):
+            least = math.inf
+            for option in range(ordering.option_first[operation], ordering.option_first[operation + 1]):
+                load = max(ordering.running[ordering.option_machine[option]], job.release)
+                load += tuning.FIRST_THRIFT * ordering.option_duration[option]
+                if load < least:
+                    least = load
+                    choose(ordering, operation, option)
+            choice = ordering.choices[operation]
+            ordering.running[choice.machine] = (
+                max(ordering.running[choice.machine], job.release) + choice.duration
+            )

@@ -5,44 +5,40 @@ moves an operation's rank is its start times RANK_SCALE, and it starts as soon a
 except that a job's last operation waits so as to end at the job's `target`.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from jitshop.engines.search import tuning
 from jitshop.engines.search.chance import Stream
-from jitshop.engines.shop import FREE, NEVER, Ints, Shop, has_calendars
-
-Records = Any
-"""A NumPy record array. Kernels read its fields as attributes, which type checkers cannot follow."""
+from jitshop.engines.search.records import Records, record, table
+from jitshop.engines.shop import FREE, NEVER, Ints, Plan, Shop, has_calendars
+from jitshop.engines.windows import OpenTime
 
 RANK_SCALE = 4
 """Leaves room to rank an operation just before or after another."""
 
 
-def _record(ints: str, floats: str = "") -> np.dtype[np.void]:
-    return np.dtype([(name, "i8") for name in ints.split()] + [(name, "f8") for name in floats.split()])
-
-
-LINK = _record(
-    "start end rank duration machine_previous machine_next job_previous job_next "
-    "release latest_end job machine option queued saved",
+LINK = record(
+    "start end rank duration release latest_end machine",
     "cost",
+    "machine_previous machine_next job_previous job_next job option queued saved anchored",
 )
-OPERATION = _record("first_option options first_predecessor predecessors stage pausable fixed unsaved")
-JOB = _record("first size ordered target due_from due", "earliness_weight tardiness_weight")
-OPTION = _record("machine duration neighbour")
-MACHINE = _record("first_window stop_window window")
-WINDOW = _record("start end open_before")
-EDIT = _record("operation option rank machine_previous job_previous")
-RETARGET = _record("job target")
-TIMES = _record("operation start end", "cost")
-QUEUED = _record("rank operation")
-TALLY = _record(
-    "operations machines calendars goal edits retargets queued saved unsaved hopeful overrun work mean_duration",
-    "cost best_cost overrun_weight",
+OPERATION = record(
+    "first_option options first_predecessor predecessors stage pausable fixed unsaved home_option home_start"
 )
-
-MOST_RETARGETS = 32
+JOB = record("first size ordered target due_from due", "earliness_weight tardiness_weight")
+OPTION = record("machine duration neighbour")
+MACHINE = record("first_window stop_window window")
+WINDOW = record("start end open_before")
+EDIT = record("operation option rank anchored machine_previous job_previous job_last")
+RETARGET = record("job target")
+TIMES = record("operation start end", "cost")
+QUEUED = record("rank operation")
+TALLY = record(
+    "operations machines calendars goal edits retargets queued saved unsaved hopeful overrun mean_duration",
+    "cost best_cost overrun_weight stray_weight hope",
+)
 
 
 class State(NamedTuple):
@@ -66,14 +62,6 @@ class State(NamedTuple):
     """Option, start and end of each operation in the best plan that keeps every rule."""
     tally: Records
     stream: Stream
-    knobs: Any
-
-
-def _table(dtype: np.dtype[np.void], rows: int, **columns: Any) -> Records:
-    table = np.zeros(rows, dtype)
-    for name, values in columns.items():
-        table[name] = values
-    return table
 
 
 def new_state(shop: Shop, stream: Stream) -> State:
@@ -81,15 +69,15 @@ def new_state(shop: Shop, stream: Stream) -> State:
     count, jobs, machines = len(shop.job_of), len(shop.due), len(shop.window_first)
     fixed = shop.fixed_start != FREE
     shortest = shop.option_duration[shop.option_first[:-1]]
-    links = _table(LINK, count + machines + jobs, rank=NEVER, start=NEVER, machine=-1)
+    links = table(LINK, count + machines + jobs, rank=NEVER, start=NEVER, machine=-1)
     links["job"][:count] = shop.job_of
     links["release"][:count] = np.maximum(shop.release, shop.fixed_start)
-    links["latest_end"][:count] = shop.deadline[shop.job_of]
+    links["latest_end"][:count] = _latest_ends(shop)
     predecessors = np.diff(shop.predecessor_first)
     heaviest = max(1, shop.tardiness_weight.max(), shop.earliness_weight.max())
     return State(
         links,
-        _table(
+        table(
             OPERATION,
             count,
             first_option=shop.option_first[:-1],
@@ -99,34 +87,35 @@ def new_state(shop: Shop, stream: Stream) -> State:
             stage=shop.stage_of,
             pausable=shop.pausable,
             fixed=fixed,
+            home_option=-1,
         ),
-        _table(
+        table(
             JOB,
             jobs,
             first=shop.job_first[:-1],
             size=np.diff(shop.job_first),
             ordered=np.add.reduceat(predecessors, shop.job_first[:-1]),
             # A job that pays nothing for being early never waits.
-            due_from=np.minimum(shop.due_from, shop.deadline) * (shop.earliness_weight > 0),
+            due_from=shop.due_from * (shop.earliness_weight > 0),
             due=shop.due,
             earliness_weight=shop.earliness_weight,
             tardiness_weight=shop.tardiness_weight,
         ),
-        _table(
+        table(
             OPTION,
             len(shop.option_machine),
             machine=shop.option_machine,
             duration=shop.option_duration,
             neighbour=count + shop.option_machine,
         ),
-        _table(
+        table(
             MACHINE,
             machines,
             first_window=shop.window_first,
             stop_window=shop.window_stop,
             window=shop.window_first,
         ),
-        _table(
+        table(
             WINDOW,
             len(shop.window_end),
             start=shop.window_start,
@@ -135,13 +124,13 @@ def new_state(shop: Shop, stream: Stream) -> State:
         ),
         shop.predecessors,
         np.flatnonzero(~fixed),
-        _table(EDIT, 2 * int(np.diff(shop.job_first).max()) + 16),
-        _table(RETARGET, MOST_RETARGETS),
-        _table(QUEUED, count),
-        _table(TIMES, count),
+        table(EDIT, 2 * int(np.diff(shop.job_first).max()) + 16),
+        table(RETARGET, tuning.MOST_PUSHED_BACK + 2),
+        table(QUEUED, count),
+        table(TIMES, count),
         np.zeros(count, dtype=np.int64),
         np.zeros((3, count), dtype=np.int64),
-        _table(
+        table(
             TALLY,
             1,
             operations=count,
@@ -150,8 +139,23 @@ def new_state(shop: Shop, stream: Stream) -> State:
             goal=NEVER,
             mean_duration=max(1, round(shortest.mean())),
             best_cost=np.inf,
-            overrun_weight=20.0 * heaviest,
+            overrun_weight=tuning.OVERRUN_WEIGHT * heaviest,
         ),
         stream,
-        np.zeros(64),
     )
+
+
+def _latest_ends(shop: Shop) -> Ints:
+    """The deadline, or for fixed work its own end. Ending later is allowed, at a price, as an overrun."""
+    latest, open_time = shop.deadline[shop.job_of], OpenTime(shop)
+    for operation in np.flatnonzero(shop.fixed_start != FREE).tolist():
+        option, start = shop.option_first[operation], int(shop.fixed_start[operation])
+        machine, duration = int(shop.option_machine[option]), int(shop.option_duration[option])
+        end = open_time.earliest(machine, start, duration, bool(shop.pausable[operation]))[1]
+        latest[operation] = min(latest[operation], end)
+    return latest
+
+
+def plan_in(rows: Records, count: int) -> Plan:
+    """A copy of what the first `count` links, or pieces of a packing, hold."""
+    return Plan(*(rows[column][:count].astype(np.int64) for column in Plan._fields))

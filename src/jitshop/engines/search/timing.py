@@ -14,7 +14,9 @@ def timed(state: State, operation: int) -> tuple[int, int, float]:
     job = state.jobs[link.job]
     is_last = link.job_next >= tally.operations
     ready = max(link.release, links[link.machine_previous].end, links[link.job_previous].end)
-    waits_until = job.target if is_last else 0
+    if link.anchored:
+        ready = max(ready, state.operations[operation].home_start)
+    waits_until = min(job.target, link.latest_end) if is_last else 0
     if tally.calendars:
         machine, pausable = state.machines[link.machine], state.operations[operation].pausable
         if waits_until > ready + link.duration:
@@ -42,29 +44,46 @@ def _queue_what_moved(state: State) -> None:
         enqueue(links, queue, tally, link.job_next, 1)
         enqueue(links, queue, tally, links[edit.machine_previous].machine_next, 1)
         enqueue(links, queue, tally, links[edit.job_previous].job_next, 1)
-        # The job may have a new last operation.
-        if links[edit.job_previous].job_next >= tally.operations:
-            enqueue(links, queue, tally, edit.job_previous, 1)
-        if link.job_next >= tally.operations:
-            enqueue(links, queue, tally, link.job_previous, 1)
+        if edit.job_last != last_of(state, link.job):
+            enqueue(links, queue, tally, edit.job_last, 1)
+            enqueue(links, queue, tally, last_of(state, link.job), 1)
     for index in range(tally.retargets):
         enqueue(links, queue, tally, last_of(state, state.retargets[index].job), 1)
 
 
 @inlined
+def _change_of_anchors(state: State) -> int:
+    """How many more operations are away from their old places, before any is timed."""
+    away = 0
+    for index in range(state.tally[0].edits):
+        edit = state.edits[index]
+        link = state.links[edit.operation]
+        if link.start == state.operations[edit.operation].home_start:
+            away += edit.anchored - link.anchored
+    return away
+
+
+@inlined
+def _queue_successor(state: State, successor: int, end: int, old_end: int) -> None:
+    """Only if it is now overlapped, or was waiting for the old end or for a window after it."""
+    start, tally = state.links[successor].start, state.tally[0]
+    if start < end or (end < old_end and (start <= old_end or tally.calendars)):
+        enqueue(state.links, state.queue, tally, successor, int(end < old_end))
+
+
+@inlined
 def time_move(state: State, threshold: float, patience: int) -> bool:
-    """Pass the move's effect down the chains. False as soon as it is bound to cost more than `threshold`,
+    """Pass the move's effect down the chains. False as soon as it looks to cost more than `threshold`,
     or if it is still unsettled after `patience` operations. Then `restore_times` must follow."""
     links, queue, tally = state.links, state.queue, state.tally[0]
     _queue_what_moved(state)
-    change = 0.0
+    change = _change_of_anchors(state) * tally.stray_weight
     steps = 0
-    allowance = state.knobs[1]
     while tally.queued:
         tally.queued -= 1
         operation = queue[tally.queued].operation
         link = links[operation]
-        tally.hopeful -= link.queued - 1
+        tally.hopeful -= link.queued == 2
         link.queued = 0
         start, end, cost = timed(state, operation)
         if not link.saved:
@@ -73,21 +92,21 @@ def time_move(state: State, threshold: float, patience: int) -> bool:
             link.saved = 1
             tally.saved += 1
         change += cost - link.cost
+        if link.anchored:
+            # Not part of the cost: only a reason for the annealer to leave work where it was.
+            home = state.operations[operation].home_start
+            change += tally.stray_weight * ((start != home) - (link.start != home))
         old_end = link.end
         link.start, link.end, link.cost = start, end, cost
         if end != old_end:
-            sooner = 1 if end < old_end else 0
-            reach = max(end, old_end + sooner + sooner * tally.calendars * (1 << 50))
-            if links[link.machine_next].start < reach:
-                enqueue(links, queue, tally, link.machine_next, sooner)
-            if links[link.job_next].start < reach:
-                enqueue(links, queue, tally, link.job_next, sooner)
+            _queue_successor(state, link.machine_next, end, old_end)
+            _queue_successor(state, link.job_next, end, old_end)
         steps += 1
-        if change > threshold + (allowance if tally.hopeful else 0.0):
+        if change > threshold + (tally.hope if tally.hopeful else 0.0):
             break
+        # A wave that only brings work forward is always followed to its end.
         if steps > patience and tally.hopeful < tally.queued:
             break
-    tally.work += steps
     return not tally.queued and change <= threshold
 
 

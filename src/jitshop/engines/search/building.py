@@ -1,0 +1,97 @@
+"""Steps 1 and 2: builds a plan from nothing, and leaves it loaded in the annealer."""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from jitshop.engines.search import packing_moves, tuning
+from jitshop.engines.search.annealer import SOURCE, Annealer
+from jitshop.engines.search.balancing import anneal_machines, new_pair
+from jitshop.engines.search.common_due import Sides
+from jitshop.engines.search.dispatch import dispatched, held_operations, queues
+from jitshop.engines.search.ordering import Ordering, anneal_order, new_ordering
+from jitshop.engines.search.pace import between
+from jitshop.engines.search.packing import new_packing
+from jitshop.engines.search.packing_annealing import anneal_packing
+from jitshop.engines.search.state import plan_in
+from jitshop.engines.shop import NEVER, Ints, Plan
+
+MOST_ORDERING_CELLS = 10_000_000
+"""Jobs x machines. Past it the ordering's table of loads would take too much memory."""
+SIDES_TEMPERATURES = (1.5, 0.03)
+SIDES_STEPS_IN_A_SECOND = 10_000
+
+
+def can_build(annealer: Annealer) -> bool:
+    return len(annealer.shop.due) * len(annealer.shop.window_first) <= MOST_ORDERING_CELLS
+
+
+def build(annealer: Annealer, recipe: tuning.Recipe, seconds: float, rival: Plan | None) -> Iterator[None]:
+    """Order, dispatch and, in a busy shop, pack. The cheapest of these and the rival plan stays loaded."""
+    shop, count = annealer.shop, len(annealer.shop.job_of)
+    ordering = yield from _ordered(annealer, seconds * recipe.ordering_share)
+    option = ordering.choices["option"].copy()
+    held, waiting = held_operations(shop, option), queues(shop, ordering.order, option)
+    plans = [] if rival is None else [rival]
+    tolerances = (0, annealer.mean_duration // 2, annealer.mean_duration, NEVER)
+    for tolerance in tolerances if shop.earliness_weight.any() else [NEVER]:
+        annealer.load(
+            option, dispatched(shop, annealer.state, option, held, waiting, tolerance), shop.due_from
+        )
+        plans.append(plan_in(annealer.state.links, count))
+        yield
+    if recipe.packing_share and (ordering.costs > 0).mean() >= tuning.BUSY:
+        sequence = np.argsort(np.argsort(ordering.order)[shop.job_of], kind="stable")
+        yield from _pack(annealer, option, sequence, recipe, seconds * recipe.packing_share)
+        plans.append(plan_in(annealer.state.links, count))
+    annealer.load_plan(min(plans, key=annealer.load_plan))
+
+
+def choose_sides(annealer: Annealer, seconds: float) -> Iterator[None]:
+    """Offer V-shaped plans for a common due date."""
+    sides = Sides(annealer.shop, annealer.random)
+    for share, length in annealer.pace.slices(seconds):
+        for _ in range(1 + int(length * SIDES_STEPS_IN_A_SECOND)):
+            sides.step(between(SIDES_TEMPERATURES, share) * annealer.scale)
+        for plan in sides.plans():
+            annealer.board.offer(plan, SOURCE)
+        yield
+
+
+def _ordered(annealer: Annealer, seconds: float) -> Generator[None, None, Ordering]:
+    shop = annealer.shop
+    mean_size = len(shop.job_of) / len(shop.due)
+    due = np.full(len(shop.due), annealer.board.bound) if shop.makespan else shop.due
+    lag = 0.0 if shop.makespan or mean_size == 1 else tuning.LAG * annealer.mean_duration
+    ordering = new_ordering(shop, due, annealer.weights, lag, annealer.state.stream)
+    pair, flexible = new_pair(shop), np.flatnonzero(np.diff(shop.option_first) > 1)
+    balancing = tuning.BALANCING_SHARE if len(flexible) else 0
+    for share, length in annealer.pace.slices(seconds):
+        temperature = between(tuning.ORDERING_TEMPERATURES, share) * annealer.scale
+        anneal_machines(
+            ordering, pair, flexible, temperature, int(length * balancing * tuning.BALANCING_RATE)
+        )
+        anneal_order(
+            ordering, temperature, int(length * (1 - balancing) * tuning.REORDERING_RATE / (mean_size + 1))
+        )
+        yield
+        if not ordering.costs.any():
+            break
+    return ordering
+
+
+def _pack(
+    annealer: Annealer, option: Ints, sequence: Ints, recipe: tuning.Recipe, seconds: float
+) -> Iterator[None]:
+    shop = annealer.shop
+    packing = new_packing(shop, annealer.state, option, sequence)
+    kinds = np.repeat(np.arange(len(packing_moves.SHARES)), packing_moves.SHARES)
+    for share, length in annealer.pace.slices(seconds):
+        common = between(tuning.CLASH_WEIGHTS, share) * annealer.mean_weight
+        packing.jobs["clash_weight"] = common + tuning.OWN_CLASH_WEIGHT * annealer.weights
+        temperature = between(recipe.packing_temperatures, share) * annealer.scale
+        anneal_packing(packing, kinds, temperature, int(length * tuning.PACKING_RATE))
+        yield
+    packed = plan_in(packing.pieces, len(option))
+    finishes = np.maximum.reduceat(packed.end, shop.job_first[:-1])
+    annealer.load(packed.option, packed.start + packed.end, np.minimum(finishes, shop.due_from))

@@ -1,0 +1,40 @@
+"""Choosing among an operation's machines."""
+
+import math
+
+from jitshop.engines.kernels import inner
+from jitshop.engines.search import tuning
+from jitshop.engines.search.chance import Stream, below, uniform
+from jitshop.engines.search.records import Records
+
+NONE = -1
+
+
+@inner
+def option_on(operation: Records, options: Records, machine: int) -> int:
+    for option in range(operation.first_option, operation.first_option + operation.options):
+        if options[option].machine == machine:
+            return option
+    return NONE
+
+
+@inner
+def worth_trying(stream: Stream, slower: float) -> bool:
+    """Passes over most moves that add much more work than a good one usually does. In mean durations."""
+    return slower <= 0 or slower < -math.log(uniform(stream)) * tuning.USUAL_EXTRA_WORK
+
+
+@inner
+def other_option(
+    operation: Records, options: Records, current: int, stream: Stream, mean_duration: int
+) -> int:
+    """Another machine for the operation, mostly one that is nearly as fast; else the current one."""
+    if operation.options == 1:
+        return current
+    option: int = operation.first_option + below(stream, operation.options - 1)
+    option += option >= current
+    return (
+        option
+        if worth_trying(stream, (options[option].duration - options[current].duration) / mean_duration)
+        else current
+    )

@@ -1,0 +1,37 @@
+"""Tells a search how far through its budget it is: by the clock, or repeatably by the work done."""
+
+import math
+from collections.abc import Iterator
+
+from jitshop.engines.board import Board
+
+LONGEST_SLICE = 0.025
+"""Compiled code does not see Ctrl-C, so it returns about this often."""
+LEAST_SLICES = 30
+
+
+class Pace:
+    def __init__(self, board: Board, work_limit: float | None) -> None:
+        self._board, self._work_limit = board, work_limit
+        self._worked = 0.0
+
+    @property
+    def left(self) -> float:
+        """Seconds, or under a work limit the seconds that the work would take on a typical core."""
+        return self._board.remaining if self._work_limit is None else self._work_limit - self._worked
+
+    def slices(self, seconds: float) -> Iterator[tuple[float, float]]:
+        """Cuts the time up. Yields the share that is over, and the seconds of work to do now."""
+        length = min(LONGEST_SLICE, seconds / LEAST_SLICES)
+        began = self._now()
+        while (spent := self._now() - began) < seconds:
+            self._worked += length
+            yield spent / seconds, length
+
+    def _now(self) -> float:
+        return self._board.elapsed if self._work_limit is None else self._worked
+
+
+def between(ends: tuple[float, float], share: float) -> float:
+    """The value that share of the way from one end to the other, in equal ratios."""
+    return ends[0] * math.pow(ends[1] / ends[0], share)

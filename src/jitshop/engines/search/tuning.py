@@ -1,0 +1,77 @@
+"""The search's constants. Times are in mean durations, and temperatures in mean duration x mean weight."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jitshop.engines.shop import Shop
+
+# Work that a typical core does in a second. A work limit is counted in these seconds.
+REORDERING_RATE = 2.2e8
+BALANCING_RATE = 1e9
+PACKING_RATE = 3e7
+ANNEALING_RATE = 1.7e7
+
+# Rounds. The first lasts the operations squared times this, and each is longer than the one before.
+ROUND_SECONDS = 1e-4
+FIRST_ROUND_SECONDS = (0.03, 30.0)
+ROUND_GROWTH = 1.15
+LATER_HEATS = (0.7, 3.0)
+"""Later rounds scale the first temperature by a factor from this range: no single one suits every shop."""
+
+# Ordering.
+ORDERING_TEMPERATURES = (1.0, 0.015)
+LAG = 1.0
+BALANCING_SHARE = 0.3
+FIRST_THRIFT = 10.0
+"""When machines are first chosen, a unit of an operation's duration counts as this many units of load."""
+NEARNESS = 1.5
+"""Above 1, short moves in the job order are favoured over long ones."""
+EXCHANGE_CHANCE = 0.85
+MOVES_FOR_A_CANDIDATE = 3
+USUAL_EXTRA_WORK = 0.2
+
+# Packing pays where at least this share of the jobs is late.
+BUSY = 0.2
+CLASH_WEIGHTS = (0.1, 1.5)
+OWN_CLASH_WEIGHT = 0.5
+
+# Annealing.
+FARTHEST_STEP = 10
+MACHINE_CHANGE_REACH = 1.5
+GAPS_LOOKED_AT = 6
+MOST_PUSHED_BACK = 12
+WHOLE_JOB_CHANCE = 0.05
+AIMED_SHARE = 0.6
+"""Of the moves, those that pick a costly job or what it waited for."""
+HOPE = 1.5
+"""How far above its threshold a move may get while it can still bring other work forward."""
+PATIENCE = 30
+QUENCH_SHARE = 0.1
+QUENCH_TEMPERATURE = 0.001
+OVERRUN_WEIGHT = 20.0
+"""Of a step past a deadline, in the shop's heaviest weights. It rises while the overrun lasts."""
+STRAY_WEIGHT = 2.0
+"""In a replan, of an operation that is away from its old place, in temperatures."""
+
+
+class Recipe(NamedTuple):
+    """A round's shares for ordering and packing, and the first and last temperatures. Annealing gets the rest."""
+
+    ordering_share: float
+    packing_share: float
+    packing_temperatures: tuple[float, float]
+    temperatures: tuple[float, float]
+
+
+def recipe_for(shop: Shop) -> Recipe:
+    operations = len(shop.job_of)
+    # The more jobs there are, the more of the cost their order decides.
+    ordering_share = float(np.clip(len(shop.due) / 2_000, 0.08, 0.3))
+    if shop.makespan:
+        return Recipe(ordering_share, 0, (0, 0), (0.04, 0.005))
+    if operations == len(shop.due) and not shop.earliness_weight.any():
+        # Without clashes or earliness a packing is a true plan, and the quicker one to anneal.
+        return Recipe(ordering_share, 0.6, (0.1, 0.003), (0.02, 0.003))
+    knows_little_order = len(shop.predecessors) <= operations / 4
+    return Recipe(ordering_share, 0.45 * knows_little_order, (0.22, 0.035), (0.12, 0.018))
