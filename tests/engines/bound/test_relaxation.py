@@ -163,3 +163,26 @@ def test_single_steps_and_whole_jobs_lose_nothing(seed):
         expected -= (rates * relaxation.capacity).sum()
         bound = finished(relaxation.bound(rates.astype(np.float32)))
         assert expected - 0.001 < bound <= Fraction(int(expected))
+
+
+@pytest.mark.parametrize("width", [2, 3, 5, 12])
+def test_wide_cells_charge_an_operation_as_little_as_its_best_step(width):
+    draw, end = random.Random(width), 60
+    for _ in range(15):
+        works = [Operation("S", {"A": time}, pausable=True) for time in draw.sample(range(1, 35), 6)]
+        jobs = [Job(f"J{number}", [work], deadline=end) for number, work in enumerate(works)]
+        closed = [(begin, begin + draw.randint(1, 7)) for begin in draw.sample(range(50), 3)]
+        odd = Job("Keeps the step at 1", [Operation("S", {"B": 1})])
+        problem = Problem([*jobs, odd], [Machine("A", closed=closed)])
+        relaxation = Relaxation(
+            build_grid(shop := build_instance(problem).shop, 0, end, width), split_jobs(shop, 1)
+        )
+        rates = np.random.default_rng(draw.randrange(99)).integers(0, 9, relaxation.capacity.shape)
+        rates[problem.machine_names.index("B")] = 0
+        by_step = np.repeat(rates.sum(axis=0)[1:], width)
+        by_open_step = [
+            rate for step, rate in enumerate(by_step) if all(not a <= step < b for a, b in closed)
+        ]
+        least = (np.convolve(by_open_step, [1] * work.durations["A"], "valid").min() for work in works)
+        expected = int(sum(least) - sum(by_open_step))
+        assert expected - 0.001 < finished(relaxation.bound(rates.astype(np.float32))) <= expected

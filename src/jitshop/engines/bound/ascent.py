@@ -11,7 +11,7 @@ SHARED = 3.0
 only drives work to the next; it is their common level that must travel far."""
 WIDEST_SMOOTHING = 0.15
 """As a share of the cells."""
-SMOOTHNESS = (1.5, 0.6)
+SMOOTHNESS = (1.3, 0.6)
 """Waves are damped by this power of their frequency, at the start and at the end of a round."""
 MEMORY = 0.012
 """The momentum lasts for this share of a round's steps, within limits."""

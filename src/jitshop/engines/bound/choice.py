@@ -30,7 +30,7 @@ CELLS_IN_AN_OPERATION = 40
 """Where times must be rounded, finer cells than this gain nothing."""
 
 # The least that the budget must pay for, if it were spent on nothing else.
-PROOFS = 3
+PROOFS = 4
 PASSES = 15
 STEPS = 400
 EXACT_PASSES = 1000

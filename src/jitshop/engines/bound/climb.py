@@ -27,7 +27,7 @@ WORTHWHILE = 0.002
 FIRST_GAIN = 20.0
 LAST_GAIN = 10.0
 """Divided by the round's steps."""
-GUESSED_DELAY = 0.1
+GUESSED_DELAY = 0.6
 """Until the bound shows the cost of congestion, guess that each job waits this share of an operation."""
 
 PROOF_SHARE = 0.2
@@ -93,13 +93,17 @@ class Climb:
         while this.progress < 1:
             yield from self._pass(this)
             if this.began < 0.8 * self._budget:
-                affordable = (
-                    this.taken * (self._budget - self._proof_work - this.began) / (self._spent - this.began)
-                )
-                this.steps = max(1.0, affordable) if affordable < ROUND_GROWTH * wished else wished
-            is_due = self._spent - self._last_proof > max(self._proof_work / PROOF_SHARE, self._spent / 16)
-            if this.progress >= 1 or (is_due and self._estimate > PROMISING * self._best):
+                room = self._budget - self._proof_work - this.began
+                affordable = max(1.0, this.taken * room / (self._spent - this.began))
+                this.steps = affordable if affordable < ROUND_GROWTH * wished else wished
+            if this.progress >= 1 or self._is_time_to_prove():
                 yield from self._prove()
+
+    def _is_time_to_prove(self) -> bool:
+        pause = max(self._proof_work / PROOF_SHARE, self._spent / 16)
+        if self._last_proof == 0:  # The run may be stopped sooner than planned.
+            pause = min(pause, self._budget / 3)
+        return self._spent - self._last_proof > pause and self._estimate > PROMISING * self._best
 
     def _pass(self, this: Round) -> Iterator[float]:
         """Price each job once, and take a step after each batch as if all jobs were like it."""

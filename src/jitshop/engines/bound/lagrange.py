@@ -17,6 +17,8 @@ from jitshop.model.problem import Problem
 WORK_BETWEEN_YIELDS = 0.05 * WORK_IN_A_SECOND
 PLANNED_SECONDS = (0.25, 600.0)
 """Less or more time than this changes no choice."""
+PLANNED_SHARE = 0.8
+"""A round that ends early loses little, and one that is cut off loses much."""
 
 
 def warm_up() -> None:
@@ -32,7 +34,7 @@ def improve_bound(board: Board, seconds: float) -> Iterator[None]:
     shop = board.shop
     if shop.makespan or not (shop.tardiness_weight.any() or shop.earliness_weight.any()):
         return
-    budget = min(max(seconds, PLANNED_SECONDS[0]), PLANNED_SECONDS[1]) * WORK_IN_A_SECOND
+    budget = min(max(seconds, PLANNED_SECONDS[0]), PLANNED_SECONDS[1]) * PLANNED_SHARE * WORK_IN_A_SECOND
     choice = choose(shop, budget)
     if choice is None:
         return
