@@ -23,6 +23,8 @@ def new_solver(seed: int = 0, work: float = math.inf, workers: int = 1) -> cp_mo
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.max_deterministic_time = work * WORK_UNIT
     solver.parameters.interleave_search = workers > 1 and work < math.inf  # Makes the threads repeatable.
+    # In OR-Tools 9.15 the core-based search calls plans optimal that are not, on a loose shop of 15 jobs.
+    solver.parameters.ignore_subsolvers.append("*core*")
     if workers == 1:
         # On these models the linear relaxation and a thorough presolve cost more than they save.
         solver.parameters.linearization_level = 0

@@ -2,7 +2,6 @@
 
 import math
 import time
-from enum import Enum, auto
 
 from ortools.sat.python import cp_model
 
@@ -20,27 +19,19 @@ FINE_DURATION = 40
 FIRST_TRY_WORK = 1.0
 
 
-class _Way(Enum):
-    FROM_ABOVE = auto()
-    """Ever cheaper plans."""
-    FROM_BELOW = auto()
-    """The bound rises until a plan meets it. That proves sooner, but offers few plans."""
-    BY_LP = auto()
-    """Branching on the order, with the linear relaxation for the times."""
-
-
 def run(board: Board, settings: Settings, seconds: float = math.inf) -> None:
     """Offer plans and proofs until there is a proof, the time or work is used up, or the board stops."""
     attempt = _Attempt(board, settings, seconds)
-    attempt.first_try()
-    attempt.search(_Way.FROM_ABOVE, settings.workers)
+    durations = shortest_durations(board.shop)
+    if len(durations) <= FEW_OPERATIONS and not board.shop.makespan:
+        by_lp = bool(durations.mean() > FINE_DURATION)
+        attempt.search(1, by_lp, most_work=min(FIRST_TRY_WORK, attempt.work / 2))
+    attempt.search(settings.workers)
 
 
 def prove(board: Board, settings: Settings, seconds: float = math.inf) -> None:
-    """As `run`, with one worker, for when the best plan is thought to be optimal or nearly so."""
-    attempt = _Attempt(board, settings, seconds)
-    attempt.first_try()
-    attempt.search(_Way.FROM_BELOW if board.best and not board.shop.makespan else _Way.FROM_ABOVE)
+    """As `run`, with the one worker that proves soonest."""
+    run(board, settings._replace(workers=1), seconds)
 
 
 class _Attempt:
@@ -52,23 +43,17 @@ class _Attempt:
     def stopped(self) -> bool:
         return self.board.stopped or time.monotonic() >= self.until
 
-    def first_try(self) -> None:
-        """Most shops of a few operations are proven at once in the way that suits them."""
-        durations = shortest_durations(self.board.shop)
-        if len(durations) <= FEW_OPERATIONS and not self.board.shop.makespan:
-            way = _Way.BY_LP if durations.mean() > FINE_DURATION else _Way.FROM_BELOW
-            self.search(way, most_work=min(FIRST_TRY_WORK, self.work / 2))
-
-    def search(self, way: _Way, workers: int = 1, most_work: float = math.inf) -> None:
+    def search(self, workers: int, by_lp: bool = False, most_work: float = math.inf) -> None:
+        """`by_lp` branches on the order, and leaves the times to the linear relaxation."""
         shop, best = self.board.shop, self.board.best
         work = min(self.work, most_work)
         for horizon in growing_horizons(shop, int(best.plan.end.max()) if best else 0):
             if self.stopped() or work <= 0:
                 return
-            done = self._solve_within(horizon, way, new_solver(self.seed, work, workers))
+            done = self._solve_within(horizon, by_lp, new_solver(self.seed, work, workers))
             work, self.work = work - done, self.work - done
 
-    def _solve_within(self, horizon: int, way: _Way, solver: cp_model.CpSolver) -> float:
+    def _solve_within(self, horizon: int, by_lp: bool, solver: cp_model.CpSolver) -> float:
         """Returns the work done."""
         board, best = self.board, self.board.best
         ranges = ranges_within(board.shop, horizon, best.cost if best else None)
@@ -86,8 +71,7 @@ class _Attempt:
             return 0
         except Stopped:
             return 0
-        solver.parameters.optimize_with_core = way is _Way.FROM_BELOW
-        if way is _Way.BY_LP:
+        if by_lp:
             solver.parameters.linearization_level = 2
             model.add_order_literals()
         model.cp.minimize(model.cost)
