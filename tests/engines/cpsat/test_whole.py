@@ -134,3 +134,18 @@ def test_it_stops_in_a_thread_and_leaves_ctrl_c_alone():
     thread.join(60)
     assert not thread.is_alive()
     assert not board.proven
+
+
+def test_a_proof_starts_afresh_from_another_engines_plan(monkeypatch):
+    problem = generate("tight", jobs=12, stages=3, machines=1, seed=1)
+    board, better = Board(build_instance(problem)), solved(problem, work_limit=0.1).best
+    starts = []
+
+    def search(attempt, workers):
+        starts.append(board.best and board.best.cost)
+        board.offer(better.plan, "another engine")
+
+    monkeypatch.setattr(whole, "FIRST_PATIENCE", 0)
+    monkeypatch.setattr(whole._Attempt, "search", search)
+    cpsat.prove(board, Settings())
+    assert starts == [None, better.cost]

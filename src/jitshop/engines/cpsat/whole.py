@@ -17,31 +17,47 @@ FEW_OPERATIONS = 30
 FINE_DURATION = 40
 """Where operations take more steps than this, a search without the LP crawls through time step by step."""
 FIRST_TRY_WORK = 1.0
+FIRST_PATIENCE = 1.0
+"""Seconds for which a proof goes on although another engine has found a cheaper plan."""
 
 
 def run(board: Board, settings: Settings, seconds: float = math.inf) -> None:
     """Offer plans and proofs until there is a proof, the time or work is used up, or the board stops."""
-    attempt = _Attempt(board, settings, seconds)
-    durations = shortest_durations(board.shop)
-    if len(durations) <= FEW_OPERATIONS and not board.shop.makespan:
-        by_lp = bool(durations.mean() > FINE_DURATION)
-        attempt.search(1, by_lp, most_work=min(FIRST_TRY_WORK, attempt.work / 2))
-    attempt.search(settings.workers)
+    _Attempt(board, settings, seconds).run(settings.workers)
 
 
 def prove(board: Board, settings: Settings, seconds: float = math.inf) -> None:
-    """As `run`, with the one worker that proves soonest."""
-    run(board, settings._replace(workers=1), seconds)
+    """As `run`, with one worker. It starts afresh from other engines' plans, which make the proof smaller."""
+    until = time.monotonic() + seconds
+    patience = FIRST_PATIENCE if settings.work_limit is None else math.inf
+    while True:
+        attempt = _Attempt(board, settings, until - time.monotonic(), patience)
+        attempt.run(1)
+        if board.stopped or time.monotonic() >= until or not attempt.is_outdone():
+            return
+        patience *= 1.5
 
 
 class _Attempt:
-    def __init__(self, board: Board, settings: Settings, seconds: float) -> None:
-        self.board, self.seed = board, settings.seed
-        self.until = time.monotonic() + seconds
+    def __init__(self, board: Board, settings: Settings, seconds: float, patience: float = math.inf) -> None:
+        self.board, self.seed, self.first = board, settings.seed, board.best
+        self.until, self.patient_until = time.monotonic() + seconds, time.monotonic() + patience
         self.work = math.inf if settings.work_limit is None else settings.work_limit
 
+    def is_outdone(self) -> bool:
+        best = self.board.best
+        is_news = best is not None and best is not self.first and best.source != SOURCE
+        return is_news and time.monotonic() >= self.patient_until
+
     def stopped(self) -> bool:
-        return self.board.stopped or time.monotonic() >= self.until
+        return self.board.stopped or time.monotonic() >= self.until or self.is_outdone()
+
+    def run(self, workers: int) -> None:
+        durations = shortest_durations(self.board.shop)
+        if len(durations) <= FEW_OPERATIONS and not self.board.shop.makespan:
+            by_lp = bool(durations.mean() > FINE_DURATION)
+            self.search(1, by_lp, most_work=min(FIRST_TRY_WORK, self.work / 2))
+        self.search(workers)
 
     def search(self, workers: int, by_lp: bool = False, most_work: float = math.inf) -> None:
         """`by_lp` branches on the order, and leaves the times to the linear relaxation."""
