@@ -117,6 +117,14 @@ class Board:
         with self._lock:
             return sorted(self._entries.values(), key=lambda entry: (entry.cost, entry is not self.best))
 
+    def withdraw(self, entry: Entry) -> None:
+        """Forget a plan that the checker refused."""
+        with self._lock:
+            del self._entries[entry.source]
+            self.best = min(self._entries.values(), key=lambda each: each.cost, default=None)
+            least = math.inf if self.best is None else self.best.cost
+            self.history = [point for point in self.history if point[1] is None or point[1] >= least]
+
     def _record(self) -> None:
         cost = None if self.best is None else self.best.cost
         for source, bound in list(self._bounds.items()):

@@ -1,5 +1,6 @@
 """Loads the kernels, and compiles them on first use. Run as a module, it compiles the packages named."""
 
+import gc
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -38,7 +39,14 @@ def announcement() -> str:
 
 def load(package: str) -> None:
     if package not in _loaded:
-        import_module(KERNEL_MODULES[package]).warm_up()
+        # Numba makes millions of objects, and searching them for garbage would take a fifth of the time.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            import_module(KERNEL_MODULES[package]).warm_up()
+        finally:
+            if collecting:
+                gc.enable()
         mark_compiled(package)
         _loaded.add(package)
 

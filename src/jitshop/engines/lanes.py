@@ -16,13 +16,15 @@ from jitshop.engines.shop import Plan
 BOUND_SHARES = (0.2, 0.6)
 """Of one worker's time, from short runs to long ones. Plans gain little from a second search in a long run."""
 SECONDS_FOR_ALL_BOUND = 50
+BOUND_OVERRUN = 1.4
+"""The bound plans its work by count, and its last step gains most, so a slow machine may let it finish."""
 LONGEST_PLAN = 600.0
 """A run without a time limit is divided as if it had this one."""
 
 PATIENCE = 1e-3
 """Seconds, times the operations squared, for which the search may gain nothing before proofs get half."""
 MAKESPAN_PATIENCE = 2e-5
-MOST_PROOF_SHARE = 0.9
+MOST_PROOF_SHARE = 0.6
 FIRST_CPSAT_TURN = 1.0
 MOST_CPSAT_OPERATIONS = 20_000
 
@@ -80,7 +82,7 @@ class Lane:
             wanted = (
                 [self._cpsat] if search.seconds > self._cpsat.seconds + min(1.0, board.remaining / 4) else []
             )
-        elif self._bound.steps and self._bound.seconds < self._bound_seconds:
+        elif self._bound.steps and self._bound.seconds < BOUND_OVERRUN * self._bound_seconds:
             wanted = [self._bound] if search.seconds >= self._bound.seconds * 4 * self._alone else []
         else:
             stalled = board.elapsed - max(self._began, board.improved_at)
@@ -105,7 +107,7 @@ class Lane:
 
     def _cpsat_turns(self) -> Iterator[None]:
         """CP-SAT cannot pause, so a lane that has others to fall back on gives it all the time that is left."""
-        from jitshop.engines.cpsat.whole import prove
+        from jitshop.engines.cpsat import prove
 
         seconds = FIRST_CPSAT_TURN
         settings = self._settings._replace(workers=max(1, self._settings.workers // 2))

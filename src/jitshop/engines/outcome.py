@@ -52,24 +52,29 @@ def result_of(board: Board, start: Start) -> Result:
 
 def _best_checked(board: Board, start: Start) -> tuple[tuple[Slot, ...], Verdict] | None:
     for entry in board.entries():
-        for plan in (_tidied(board, entry.plan, start), entry.plan):
+        broken = ""
+        for plan in _tidied_or_as_is(board, entry.plan, start):
             slots = board.instance.slots(plan)
             verdict = check(board.instance.problem, slots)
             if verdict and _keeps_the_past(board, plan):
+                if plan is entry.plan:
+                    board.notice(f"Fault: closing the plan's gaps failed. {broken}Please report this.")
                 # Tidying may have lowered the cost, and the bound must face that cost too.
                 board.offer(plan, entry.source)
                 return slots, verdict
-            broken = verdict.violations[0].message if verdict.violations else "It changes the past."
-            board.notice(
-                f"Fault: the checker refused a plan from {entry.source}. {broken} Please report this."
-            )
+            broken = f"{verdict.violations[0]} " if verdict.violations else "It changes the past. "
+        board.notice(f"Fault: the checker refused a plan from {entry.source}. {broken}Please report this.")
+        board.withdraw(entry)
     return None
 
 
-def _tidied(board: Board, plan: Plan, start: Start) -> Plan:
-    if start.previous is not None:
-        plan = restore(board.shop, plan, start.previous)
-    return close_gaps(board.shop, plan, start.previous)
+def _tidied_or_as_is(board: Board, plan: Plan, start: Start) -> list[Plan]:
+    try:
+        kept = plan if start.previous is None else restore(board.shop, plan, start.previous)
+        return [Plan(*close_gaps(board.shop, kept, start.previous)), plan]
+    except Exception:
+        # Tidying assumes a valid plan. The checker says whose fault it is, and the user loses no plan.
+        return [plan]
 
 
 def _keeps_the_past(board: Board, plan: Plan) -> bool:

@@ -79,7 +79,7 @@ def _proven_to_collide(shop: Shop, rules: Sequence[Rule], stopped: Callable[[], 
         else:
             fixed_start[operation] = when
     relaxed = shop._replace(deadline=deadline, fixed_start=fixed_start)
-    part = excerpt(relaxed, _bound_operations(shop, rules)).shop
+    part = excerpt(relaxed, _bound_operations(shop, rules))
     try:
         model = ShopModel(part, ranges_within(part, _last_end(shop, rules)), stopped)
     except NoRoom:

@@ -1,22 +1,12 @@
 """A smaller shop made of some operations of a larger one."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from jitshop.engines.ranges import predecessors_of
 from jitshop.engines.shop import Ints, Shop
 
 
-class Excerpt(NamedTuple):
-    shop: Shop
-    jobs: Ints
-    """For each job, its index in the larger shop."""
-    options: Ints
-    """For each option, its index in the larger shop. They rise."""
-
-
-def excerpt(shop: Shop, operations: Ints) -> Excerpt:
+def excerpt(shop: Shop, operations: Ints) -> Shop:
     """`operations` must rise. Order rules that involve another operation are left out."""
     jobs, job_of, sizes = np.unique(shop.job_of[operations], return_inverse=True, return_counts=True)
     options = [np.arange(*shop.option_first[each : each + 2]) for each in operations]
@@ -26,7 +16,7 @@ def excerpt(shop: Shop, operations: Ints) -> Excerpt:
         for each in operations
     ]
     kept_options = np.concatenate(options)
-    smaller = shop._replace(
+    return shop._replace(
         job_first=np.cumsum([0, *sizes]),
         due_from=shop.due_from[jobs],
         due=shop.due[jobs],
@@ -44,4 +34,3 @@ def excerpt(shop: Shop, operations: Ints) -> Excerpt:
         option_machine=shop.option_machine[kept_options],
         option_duration=shop.option_duration[kept_options],
     )
-    return Excerpt(smaller, jobs, kept_options)

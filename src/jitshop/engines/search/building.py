@@ -26,10 +26,18 @@ def can_build(annealer: Annealer) -> bool:
     return len(annealer.shop.due) * len(annealer.shop.window_first) <= MOST_ORDERING_CELLS
 
 
-def build(annealer: Annealer, recipe: tuning.Recipe, seconds: float, rival: Plan | None) -> Iterator[None]:
-    """Order, dispatch and, in a busy shop, pack. The cheapest of these and the rival plan stays loaded."""
+def build(
+    annealer: Annealer, recipe: tuning.Recipe, seconds: float, rival: Plan | None, noise: float
+) -> Iterator[None]:
+    """Order, dispatch and, in a busy shop, pack. The most promising of these and the rival stays loaded.
+
+    `noise` blurs due dates and weights while ordering, so that later rounds try other orders.
+    """
     shop, count = annealer.shop, len(annealer.shop.job_of)
-    ordering = yield from _ordered(annealer, seconds * recipe.ordering_share)
+    if not can_build(annealer):
+        annealer.load(shop.option_first[:-1].copy(), shop.deadline[shop.job_of], shop.due_from)
+        return
+    ordering = yield from _ordered(annealer, seconds * recipe.ordering_share, noise)
     option = ordering.choices["option"].copy()
     held, waiting = held_operations(shop, option), queues(shop, ordering.order, option)
     plans = [] if rival is None else [rival]
@@ -40,11 +48,13 @@ def build(annealer: Annealer, recipe: tuning.Recipe, seconds: float, rival: Plan
         )
         plans.append(plan_in(annealer.state.links, count))
         yield
-    if recipe.packing_share and (ordering.costs > 0).mean() >= tuning.BUSY:
+    cost, plan = min(((annealer.load_plan(plan), plan) for plan in plans), key=lambda pair: pair[0])
+    if recipe.packing_share and _is_busy(annealer, ordering, cost):
         sequence = np.argsort(np.argsort(ordering.order)[shop.job_of], kind="stable")
         yield from _pack(annealer, option, sequence, recipe, seconds * recipe.packing_share)
-        plans.append(plan_in(annealer.state.links, count))
-    annealer.load_plan(min(plans, key=annealer.load_plan))
+        if annealer.tally["cost"] < tuning.PACKING_HEAD_START * cost:
+            return
+    annealer.load_plan(plan)
 
 
 def choose_sides(annealer: Annealer, seconds: float) -> Iterator[None]:
@@ -58,16 +68,19 @@ def choose_sides(annealer: Annealer, seconds: float) -> Iterator[None]:
         yield
 
 
-def _ordered(annealer: Annealer, seconds: float) -> Generator[None, None, Ordering]:
-    shop = annealer.shop
-    mean_size = len(shop.job_of) / len(shop.due)
-    due = np.full(len(shop.due), annealer.board.bound) if shop.makespan else shop.due
+def _ordered(annealer: Annealer, seconds: float, noise: float) -> Generator[None, None, Ordering]:
+    shop, jobs = annealer.shop, len(annealer.shop.due)
+    mean_size = len(shop.job_of) / jobs
     lag = 0.0 if shop.makespan or mean_size == 1 else tuning.LAG * annealer.mean_duration
-    ordering = new_ordering(shop, due, annealer.weights, lag, annealer.state.stream)
+    due = annealer.random.normal(annealer.board.bound if shop.makespan else shop.due, 2 * noise * lag, jobs)
+    weights = annealer.weights * annealer.random.lognormal(0, noise, jobs)
+    ordering = new_ordering(shop, due, weights, lag, annealer.state.stream)
+    # Where many jobs are late, each machine's delay costs many jobs at once.
+    heat = annealer.scale * max(1.0, np.count_nonzero(ordering.costs) / tuning.LATE_JOBS_FOR_MORE_HEAT)
     pair, flexible = new_pair(shop), np.flatnonzero(np.diff(shop.option_first) > 1)
     balancing = tuning.BALANCING_SHARE if len(flexible) else 0
     for share, length in annealer.pace.slices(seconds):
-        temperature = between(tuning.ORDERING_TEMPERATURES, share) * annealer.scale
+        temperature = between(tuning.ORDERING_TEMPERATURES, share) * heat
         anneal_machines(
             ordering, pair, flexible, temperature, int(length * balancing * tuning.BALANCING_RATE)
         )
@@ -78,6 +91,14 @@ def _ordered(annealer: Annealer, seconds: float) -> Generator[None, None, Orderi
         if not ordering.costs.any():
             break
     return ordering
+
+
+def _is_busy(annealer: Annealer, ordering: Ordering, cost: float) -> bool:
+    """Many jobs are late for want of machines, or some are and the mean job misses by an operation or more."""
+    late = (ordering.costs > 0).mean()
+    return bool(
+        late >= tuning.BUSY or (late >= tuning.BUSY / 5 and cost >= len(ordering.costs) * annealer.scale)
+    )
 
 
 def _pack(

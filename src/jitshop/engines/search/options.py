@@ -1,7 +1,5 @@
 """Choosing among an operation's machines."""
 
-import math
-
 from jitshop.engines.kernels import inner
 from jitshop.engines.search import tuning
 from jitshop.engines.search.chance import Stream, below, uniform
@@ -21,7 +19,7 @@ def option_on(operation: Records, options: Records, machine: int) -> int:
 @inner
 def worth_trying(stream: Stream, slower: float) -> bool:
     """Passes over most moves that add much more work than a good one usually does. In mean durations."""
-    return slower <= 0 or slower < -math.log(uniform(stream)) * tuning.USUAL_EXTRA_WORK
+    return slower <= 0 or slower * slower * uniform(stream) < tuning.USUAL_EXTRA_WORK**2
 
 
 @inner

@@ -19,6 +19,8 @@ from jitshop.engines.shop import FREE, NEVER, Ints, Shop
 
 Floats = NDArray[np.float64]
 
+GREEDY_STEPS = 300
+
 JOB = record("first stop", "release due deadline weight")
 CHOICE = record("option", "duration", "machine")
 
@@ -40,8 +42,8 @@ class Ordering(NamedTuple):
     mean_duration: float
 
 
-def new_ordering(shop: Shop, due: Ints, weights: Floats, lag: float, stream: Stream) -> Ordering:
-    """Jobs by due date. A job is taken to end `lag` after its machines reach it."""
+def new_ordering(shop: Shop, due: Floats, weights: Floats, lag: float, stream: Stream) -> Ordering:
+    """Jobs by due date, or a greedy order if that is cheaper. A job is taken to end `lag` after its machines reach it."""
     first, jobs, machines = shop.job_first[:-1], len(due), len(shop.window_first)
     # Closed time stretches work, and fixed work cannot be ordered.
     movable = np.repeat(shop.fixed_start == FREE, np.diff(shop.option_first))
@@ -63,7 +65,7 @@ def new_ordering(shop: Shop, due: Ints, weights: Floats, lag: float, stream: Str
         shop.option_first,
         shop.option_machine,
         durations,
-        np.lexsort((release, urgency)),
+        np.zeros(jobs, dtype=np.int64),
         np.zeros((jobs + 1, machines)),
         np.zeros(jobs),
         np.zeros(machines),
@@ -71,8 +73,33 @@ def new_ordering(shop: Shop, due: Ints, weights: Floats, lag: float, stream: Str
         tuning.OVERRUN_WEIGHT * max(1.0, weights.max()),
         max(1.0, durations[shop.option_first[:-1]].mean()),
     )
-    _choose_machines(ordering)
+
+    def start_from(order: Ints) -> float:
+        ordering.order[:], ordering.running[:] = order, 0
+        _choose_machines(ordering)
+        anneal_order(ordering, 0.0, 0)
+        return float(ordering.costs.sum())
+
+    by_due_date = np.lexsort((release, urgency))
+    if cost := start_from(by_due_date):
+        work = np.add.reduceat(durations[shop.option_first[:-1]], first) / machines
+        if start_from(_from_the_back(work + 1e-9, due, weights)) >= cost:
+            start_from(by_due_date)
     return ordering
+
+
+def _from_the_back(work: Floats, due: Floats, weights: Floats) -> Ints:
+    """As if the shop were one machine: last comes a job that is on time there, else one that loses little."""
+    left, chosen = np.arange(len(work)), []
+    while len(left):
+        lateness = work[left].sum() - due[left]
+        loss = np.where(lateness > 0, weights[left] / work[left] * np.abs(lateness) ** 0.3, lateness)
+        least = np.argpartition(loss, min(len(left) - 1, len(work) // GREEDY_STEPS))[
+            : 1 + len(work) // GREEDY_STEPS
+        ]
+        chosen.append(left[least])
+        left = np.delete(left, least)
+    return np.concatenate(chosen)[::-1]
 
 
 def _open_shares(shop: Shop, until: int) -> Floats:

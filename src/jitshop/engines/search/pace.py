@@ -23,12 +23,13 @@ class Pace:
     def slices(self, seconds: float) -> Iterator[tuple[float, float]]:
         """Cuts the time up. Yields the share that is over, and the seconds of work to do now."""
         length = min(LONGEST_SLICE, seconds / LEAST_SLICES)
-        began = self._now()
-        while (spent := self._now() - began) < seconds:
+        began = self.now
+        while (spent := self.now - began) < seconds:
             self._worked += length
             yield spent / seconds, length
 
-    def _now(self) -> float:
+    @property
+    def now(self) -> float:
         return self._board.elapsed if self._work_limit is None else self._worked
 
 

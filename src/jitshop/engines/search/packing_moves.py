@@ -7,7 +7,7 @@ from jitshop.engines.search.options import NONE, option_on, other_option, worth_
 from jitshop.engines.search.packing import Packing, relink
 
 SHIFT, SWAP, CHANGE_MACHINE, SWAP_MACHINES, SWAP_IN_JOB, SHIFT_JOB, SWAP_JOBS = range(7)
-SHARES = (10, 4, 1, 1, 3, 1, 1)
+SHARES = (10, 4, 2, 2, 3, 1, 1)
 """How often each kind is tried, in the order above."""
 
 

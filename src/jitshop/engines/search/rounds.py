@@ -1,4 +1,4 @@
-"""The search's loop: rounds of growing length, which build a new plan or reheat the best one in turn."""
+"""The search's loop: rounds of growing length, each of which builds a new plan or reheats the best."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -32,35 +32,37 @@ def warm_up() -> None:
 def improve_plan(board: Board, settings: Settings, lane: int, previous: Plan | None = None) -> Iterator[None]:
     """Offer ever better plans, with about 25 ms of work between yields, until the limit.
 
-    With a `previous` plan, every lane first mends that one and moves little. Lane 0 keeps to that, unless
-    it is the only one.
+    With a `previous` plan, every lane first mends that one and moves little. Lane 0 keeps to that, or if
+    it is the only lane, does so in every other round.
     """
-    pace = Pace(board, settings.work_limit)
-    annealer = Annealer(board, pace, np.random.default_rng([settings.seed, lane]))
-    shop, recipe, first = board.shop, tuning.recipe_for(board.shop), board.best and board.best.plan
-    natural = float(np.clip(tuning.ROUND_SECONDS * len(shop.job_of) ** 2, *tuning.FIRST_ROUND_SECONDS))
+    shop, pace = board.shop, Pace(board, settings.work_limit)
+    random = np.random.default_rng([settings.seed, lane])
+    annealer, recipe = Annealer(board, pace, random), tuning.recipe_for(shop)
+    natural = float(np.clip(tuning.ROUND_SECONDS * len(shop.job_of) ** 3, *tuning.FIRST_ROUND_SECONDS))
+    has_built, is_v_shaped = False, has_common_due_date(shop)
     for turn in count():
-        left = pace.left
+        left, began, best, home = pace.left, pace.now, board.best and board.best.plan, None
         if left < LEAST_SECONDS or not len(annealer.state.movable) or board.proven:
             return
-        seconds = natural * tuning.ROUND_GROWTH**turn
-        seconds = left if left < 1.7 * seconds else seconds
-        hot, cold = recipe.temperatures
-        hot *= between(tuning.LATER_HEATS, annealer.random.random()) if turn else 1
-        keeps_to_previous = lane == 0 and (settings.workers > 1 or turn % 2 == 0)
-        home = previous if turn == 0 or keeps_to_previous else None
-        if board.best and home is not None:
-            seconds = seconds if turn else min(seconds, FIRST_REPLAN_SHARE * left)
-            annealer.load_plan(board.best.plan, home)
-        elif has_common_due_date(shop) and turn % 2 == 0:
+        is_last = left < 1.7 * natural
+        seconds = left if is_last else natural
+        natural *= tuning.ROUND_GROWTH
+        keeps_to_previous = turn == 0 or (lane == 0 and (settings.workers > 1 or turn % 2 == 0))
+        reheats = has_built and (is_last or random.random() > tuning.FRESH_SHARE)
+        if best and previous is not None and keeps_to_previous:
+            home, seconds = previous, seconds if turn else min(seconds, FIRST_REPLAN_SHARE * left)
+            annealer.load_plan(best, home)
+        elif best and (reheats or not can_build(annealer)):
+            annealer.load_plan(best)
+        elif is_v_shaped:
             yield from choose_sides(annealer, min(SIDES_SHARE * seconds, MOST_SIDES_SECONDS))
+            has_built = True
             continue
-        elif board.best and ((turn + (previous is not None)) % 2 or not can_build(annealer)):
-            annealer.load_plan(board.best.plan)
-        elif can_build(annealer):
-            yield from build(annealer, recipe, seconds, None if turn else first)
-            home = None
         else:
-            annealer.load(shop.option_first[:-1].copy(), shop.deadline[shop.job_of], shop.due_from)
-            home = None
-        yield from annealer.anneal(max(LEAST_SECONDS, seconds - (left - pace.left)), (hot, cold), home)
+            yield from build(
+                annealer, recipe, seconds, *((None, random.random()) if has_built else (best, 0))
+            )
+            has_built = True
+        hot, cold = recipe.temperatures
+        hot *= between(tuning.LATER_HEATS, random.random()) if turn else 1
+        yield from annealer.anneal(max(LEAST_SECONDS, seconds - (pace.now - began)), (hot, cold), home)

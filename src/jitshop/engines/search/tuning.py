@@ -12,15 +12,18 @@ BALANCING_RATE = 1e9
 PACKING_RATE = 3e7
 ANNEALING_RATE = 1.7e7
 
-# Rounds. The first lasts the operations squared times this, and each is longer than the one before.
-ROUND_SECONDS = 1e-4
+# Rounds. The first lasts the operations cubed times this, and each is longer than the one before.
+ROUND_SECONDS = 3e-7
 FIRST_ROUND_SECONDS = (0.03, 30.0)
-ROUND_GROWTH = 1.15
-LATER_HEATS = (0.7, 3.0)
+ROUND_GROWTH = 1.05
+FRESH_SHARE = 0.6
+"""Of later rounds, those that build anew. The others reheat the best plan."""
+LATER_HEATS = (0.8, 4.0)
 """Later rounds scale the first temperature by a factor from this range: no single one suits every shop."""
 
 # Ordering.
 ORDERING_TEMPERATURES = (1.0, 0.015)
+LATE_JOBS_FOR_MORE_HEAT = 80
 LAG = 1.0
 BALANCING_SHARE = 0.3
 FIRST_THRIFT = 10.0
@@ -29,11 +32,13 @@ NEARNESS = 1.5
 """Above 1, short moves in the job order are favoured over long ones."""
 EXCHANGE_CHANCE = 0.85
 MOVES_FOR_A_CANDIDATE = 3
-USUAL_EXTRA_WORK = 0.2
+USUAL_EXTRA_WORK = 0.17
 
 # Packing pays where at least this share of the jobs is late.
-BUSY = 0.2
-CLASH_WEIGHTS = (0.1, 1.5)
+BUSY = 0.25
+PACKING_HEAD_START = 1.5
+"""A packing's last clashes make it look dearer than it will be after a little annealing."""
+CLASH_WEIGHTS = (0.02, 1.3)
 OWN_CLASH_WEIGHT = 0.5
 
 # Annealing.
@@ -67,11 +72,11 @@ class Recipe(NamedTuple):
 def recipe_for(shop: Shop) -> Recipe:
     operations = len(shop.job_of)
     # The more jobs there are, the more of the cost their order decides.
-    ordering_share = float(np.clip(len(shop.due) / 2_000, 0.08, 0.3))
+    ordering_share = float(np.clip(len(shop.due) / 600, 0.1, 0.3))
     if shop.makespan:
         return Recipe(ordering_share, 0, (0, 0), (0.04, 0.005))
     if operations == len(shop.due) and not shop.earliness_weight.any():
         # Without clashes or earliness a packing is a true plan, and the quicker one to anneal.
         return Recipe(ordering_share, 0.6, (0.1, 0.003), (0.02, 0.003))
     knows_little_order = len(shop.predecessors) <= operations / 4
-    return Recipe(ordering_share, 0.45 * knows_little_order, (0.22, 0.035), (0.12, 0.018))
+    return Recipe(ordering_share, 0.45 * knows_little_order, (0.22, 0.035), (0.12, 0.022))

@@ -1,0 +1,110 @@
+import random
+
+import numpy as np
+import pytest
+
+from jitshop import Fixed, Job, Machine, Operation, Problem, check
+from jitshop.engines.board import Board
+from jitshop.engines.greedy import first_plan
+from jitshop.engines.instance import build_instance
+from jitshop.engines.search import moves, packing_moves
+from jitshop.engines.search.annealer import Annealer
+from jitshop.engines.search.annealing import anneal
+from jitshop.engines.search.pace import Pace
+from jitshop.engines.search.packing import new_packing
+from jitshop.engines.search.packing_annealing import anneal_packing
+from jitshop.engines.search.state import plan_in
+
+
+def mixed_shop(seed, calendars):
+    """Ten jobs with every rule: large enough for each move to find something to do."""
+    draw = random.Random(seed)
+    jobs = []
+    for number in range(10):
+        stages = draw.sample("ABCD", draw.randint(2, 4))
+        operations = [
+            Operation(
+                stage,
+                {f"{stage}1": draw.randint(1, 6), f"{stage}2": draw.randint(1, 6), "Any": draw.randint(0, 7)},
+                after=stages[:1] if index and draw.random() < 0.25 else (),
+                pausable=draw.random() < 0.5,
+                fixed=Fixed(f"{stage}1", 60) if number == 0 and index == len(stages) - 1 else None,
+            )
+            for index, stage in enumerate(stages)
+        ]
+        due = draw.randint(10, 40)
+        jobs.append(
+            Job(
+                f"J{number}",
+                operations,
+                due=due,
+                due_from=due - draw.choice([0, 0, 4]),
+                earliness_weight=draw.randint(0, 4),
+                tardiness_weight=draw.randint(1, 4),
+                release=draw.choice([0, 0, 5]),
+                deadline=due + 45 if number % 3 == 1 else None,
+            )
+        )
+    closed = [Machine(name, closed=[(8, 11), (20, 26), (33, 34)]) for name in ("A1", "B2", "C1", "Any")]
+    return Problem(jobs, closed if calendars else [])
+
+
+def loaded_annealer(problem, seed):
+    instance = build_instance(problem)
+    board = Board(instance)
+    annealer = Annealer(board, Pace(board, 1), np.random.default_rng(seed))
+    plan = first_plan(instance.shop)
+    annealer.load_plan(plan, plan)
+    return instance, annealer, plan
+
+
+@pytest.mark.parametrize("calendars", [False, True])
+@pytest.mark.parametrize("kind", range(len(moves.SHARES)))
+def test_the_searchs_cost_is_the_checkers_after_every_kind_of_move(kind, calendars):
+    changes = 0
+    for seed in range(3):
+        instance, annealer, plan = loaded_annealer(mixed_shop(seed, calendars), seed)
+        everything = np.arange(len(plan.start))
+        for step in range(120):
+            # Other moves stir the plan now and then, so that this kind meets many situations.
+            if step % 10 == 0:
+                anneal(annealer.state, np.arange(len(moves.SHARES)), everything, 10.0, 300)
+            before = plan_in(annealer.state.links, len(everything))
+            anneal(annealer.state, np.array([kind]), everything, 20.0, 1)
+            after = plan_in(annealer.state.links, len(everything))
+            changes += not np.array_equal(before, after)
+            verdict = check(instance.problem, instance.slots(after))
+            if annealer.tally["overrun"]:
+                assert {violation.rule for violation in verdict.violations} <= {"deadline", "fixed"}
+                assert verdict.violations
+            else:
+                assert verdict.violations == ()
+                assert instance.cost(int(annealer.tally["cost"])) == verdict.cost
+    assert changes > 0
+
+
+@pytest.mark.parametrize("calendars", [False, True])
+def test_timing_only_what_moves_reach_equals_timing_everything(calendars):
+    for seed in range(10):
+        _, annealer, plan = loaded_annealer(mixed_shop(seed, calendars), seed)
+        annealer.load_plan(plan)
+        count = len(plan.start)
+        anneal(annealer.state, np.arange(moves.GO_HOME), np.arange(count), 8.0, 50_000)
+        walked, cost = plan_in(annealer.state.links, count), annealer.tally["cost"]
+        assert annealer.load(walked.option, walked.start, annealer.state.jobs["target"].copy()) == cost
+        assert np.array_equal(plan_in(annealer.state.links, count), walked)
+
+
+@pytest.mark.parametrize("kind", range(len(packing_moves.SHARES)))
+def test_a_packing_keeps_the_rules_of_machines(kind):
+    instance, annealer, plan = loaded_annealer(mixed_shop(1, calendars=True), 1)
+    packing = new_packing(instance.shop, annealer.state, plan.option, np.argsort(plan.start))
+    anneal_packing(packing, np.array([kind]), 5.0, 0)
+    first = plan_in(packing.pieces, len(plan.start))
+    anneal_packing(packing, np.array([kind]), 5_000.0, 20_000)
+    packed = plan_in(packing.pieces, len(plan.start))
+    broken = {violation.rule for violation in check(instance.problem, instance.slots(packed)).violations}
+    assert broken <= {"job_overlap", "after", "deadline", "fixed"}
+    assert not np.array_equal(packed, first)
+    anneal_packing(packing, np.array([kind]), 5.0, 0)
+    assert np.array_equal(plan_in(packing.pieces, len(plan.start)), packed)
