@@ -14,7 +14,7 @@ from jitshop.engines.options import NoShiftFits, longest_run, options_of, usable
 from jitshop.engines.shop import FREE, NEVER, Ints, Plan, Shop
 from jitshop.engines.windows import StepCalendar, laid_out
 from jitshop.model.calendar import Calendar
-from jitshop.model.errors import InputError
+from jitshop.model.errors import InputError, quoted
 from jitshop.model.numbers import Number, decimal_text, tidy
 from jitshop.model.parts import Fixed, Job, Operation, Point
 from jitshop.model.problem import Problem

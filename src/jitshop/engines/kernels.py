@@ -41,7 +41,7 @@ def inlined(function: Function) -> Function:
 
 
 def approximate(function: Function) -> Function:
-    """As `inner`, but sums of floats may be reordered, so that loops use vector instructions. Not for proofs."""
+    """As `inner`, but float sums may be reordered, so that loops use vector instructions. Not for proofs."""
     return _compiled_once(function, fastmath=True)
 
 

@@ -14,7 +14,7 @@ from jitshop.engines.settings import Settings
 from jitshop.engines.shop import Plan
 
 BOUND_SHARES = (0.2, 0.6)
-"""Of one worker's time, from short runs to long ones. Plans gain little from a second search in a long run."""
+"""Of one worker's time, from short runs to long ones. A long run gains little from a second search."""
 SECONDS_FOR_ALL_BOUND = 50
 BOUND_OVERRUN = 1.4
 """The bound plans its work by count, and its last step gains most, so a slow machine may let it finish."""
@@ -25,6 +25,8 @@ PATIENCE = 1e-3
 """Seconds, times the operations squared, for which the search may gain nothing before proofs get half."""
 MAKESPAN_PATIENCE = 2e-5
 MOST_PROOF_SHARE = 0.6
+LAST_SECONDS = 0.3
+"""With less than this left only the search goes on: the others could not start and stop in time."""
 FIRST_CPSAT_TURN = 1.0
 MOST_CPSAT_OPERATIONS = 20_000
 
@@ -90,8 +92,8 @@ class Lane:
             provers = sorted((self._branching, self._cpsat), key=lambda task: task.seconds)
             spent = sum(task.seconds for task in provers)
             wanted = provers if share > 0.25 and spent < share * (spent + search.seconds) else []
-        others = (search, self._bound, self._cpsat)
-        return next((task for task in (*wanted, *others) if task.steps), None)
+        tasks = [*wanted, search, self._bound, self._cpsat] if board.remaining > LAST_SECONDS else [search]
+        return next((task for task in tasks if task.steps), None)
 
     def _bounding(self) -> Iterator[None]:
         from jitshop.engines.bound.lagrange import improve_bound
@@ -106,7 +108,7 @@ class Lane:
             yield from prove(self._board)
 
     def _cpsat_turns(self) -> Iterator[None]:
-        """CP-SAT cannot pause, so a lane that has others to fall back on gives it all the time that is left."""
+        """CP-SAT cannot pause, so where other lanes go on searching it gets all the time that is left."""
         from jitshop.engines.cpsat import prove
 
         seconds = FIRST_CPSAT_TURN

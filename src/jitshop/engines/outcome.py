@@ -1,6 +1,7 @@
 """From what the engines left on the board to a checked result."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from jitshop.engines.board import Board
 from jitshop.engines.gaps import close_gaps
@@ -89,7 +90,7 @@ def _thinned(history: list[tuple[float, int | None, int]]) -> list[tuple[float, 
     first_plan = next((point for point in history if point[1] is not None), None)
     lasted = [
         point
-        for point, following in zip(history, history[1:], strict=False)
+        for point, following in pairwise(history)
         if following[0] > 1.01 * point[0] or point is first_plan
     ]
     return lasted + history[-1:]

@@ -3,6 +3,9 @@
 Numba otherwise passes every word of every array, which more than doubles the time to compile the search.
 """
 
+# Numba's extension classes and decorators carry no types.
+# mypy: disable-error-code="misc, untyped-decorator"
+
 from typing import Any, TypeVar
 
 from numba import types

@@ -30,7 +30,7 @@ def usable_cores() -> int:
 def checked_settings(
     engine: str, workers: Any, seed: Any, work_limit: Any, formulation: str | None, horizon: object
 ) -> Settings:
-    """The user's choices, or an error that says which to mend. The horizon is left for the caller to scale."""
+    """The user's choices, or an error that says which to mend. The caller scales the horizon."""
     if engine not in ENGINES:
         hint = did_you_mean(str(engine), ENGINES)
         raise InputError(f"The engine {quoted(engine)} is unknown. Use {', '.join(ENGINES)}.{hint}")

@@ -48,7 +48,7 @@ def solve(
         formulation: The MILP's formulation.
         horizon: A shorter horizon for the MILP. Nothing is then proven about the real problem.
         start: A plan to begin from, whole or in part. If it is valid, the result is never worse.
-        now: Replan from this moment: work of `start` that began before it stays, and nothing else starts sooner.
+        now: Replan from this moment: work of `start` that has begun stays, and nothing else starts sooner.
         work_limit: Work for each worker, in units of very roughly a second. With the same seed and workers,
             it gives the same plan.
         progress: Called on this thread at each improvement, and several times a second.

@@ -19,7 +19,7 @@ HEAVIEST_OVERRUN = 1e4
 
 
 class Annealer:
-    """Under makespan its cost is how far operations end past a goal, which lies one step below the best plan."""
+    """Under makespan its cost is how far operations end past a goal, one step below the best plan."""
 
     def __init__(self, board: Board, pace: Pace, random: np.random.Generator) -> None:
         self.board, self.shop, self.pace, self.random = board, board.shop, pace, random
@@ -88,7 +88,8 @@ class Annealer:
     def _costly(self) -> Ints:
         """A sample of operations, each as likely as it is costly."""
         total = np.cumsum(self.state.links["cost"][: len(self.shop.job_of)])
-        return np.searchsorted(total, self.random.random(COSTLY_SAMPLE) * total[-1])
+        sample: Ints = np.searchsorted(total, self.random.random(COSTLY_SAMPLE) * total[-1])
+        return sample
 
     def _publish(self) -> None:
         best_cost = self.tally["best_cost"]
@@ -108,7 +109,7 @@ def _cooled(temperatures: tuple[float, float], share: float) -> float:
 
 
 def _in_allowed_order(shop: Shop, rank: Ints) -> Ints:
-    """Raises ranks until none is below a predecessor's. Ties are then settled by index, which `after` follows."""
+    """Raises ranks until none is below a predecessor's. Ties go by index, which follows `after`."""
     rank = rank.copy()
     successors = np.repeat(np.arange(len(rank)), np.diff(shop.predecessor_first))
     while (wrong := rank[shop.predecessors] > rank[successors]).any():

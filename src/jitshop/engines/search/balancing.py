@@ -131,6 +131,7 @@ def _try_move(ordering: Ordering, pair: Pair, one: int, candidates: int, tempera
     stream, jobs, penalty = ordering.stream, len(ordering.order), ordering.deadline_weight
     index = below(stream, candidates)
     first = second = pair.candidates[index]
+    later_jobs: int = jobs - first.place
     near = far = _shifts(ordering, first, one)
     both = uniform(stream) < tuning.EXCHANGE_CHANCE
     if both:
@@ -153,13 +154,13 @@ def _try_move(ordering: Ordering, pair: Pair, one: int, candidates: int, tempera
         _flip_use(pair, first.place)
         if both:
             _flip_use(pair, second.place)
-        return 100 + (jobs - first.place) // 3
+        return 100 + later_jobs // 3
     _change(pair, first.place, second.place, near, penalty, True)
     _change(pair, second.place, jobs, far, penalty, True)
     _switch(ordering, first)
     if both:
         _switch(ordering, second)
-    return 200 + jobs - first.place
+    return 200 + later_jobs
 
 
 @kernel

@@ -94,7 +94,7 @@ def _ordered(annealer: Annealer, seconds: float, noise: float) -> Generator[None
 
 
 def _is_busy(annealer: Annealer, ordering: Ordering, cost: float) -> bool:
-    """Many jobs are late for want of machines, or some are and the mean job misses by an operation or more."""
+    """Many jobs are late for want of machines, or some are and the mean job misses by an operation."""
     late = (ordering.costs > 0).mean()
     return bool(
         late >= tuning.BUSY or (late >= tuning.BUSY / 5 and cost >= len(ordering.costs) * annealer.scale)

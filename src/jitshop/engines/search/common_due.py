@@ -73,7 +73,7 @@ class Sides:
 
     def _pair_costs(self, job: int, early: bool) -> Floats:
         weight = self._weights[early]
-        costs = np.minimum(weight[job] * self._duration, weight * self._duration[job])
+        costs: Floats = np.minimum(weight[job] * self._duration, weight * self._duration[job])
         costs[job] = 0
         return costs
 

@@ -43,7 +43,7 @@ class Ordering(NamedTuple):
 
 
 def new_ordering(shop: Shop, due: Floats, weights: Floats, lag: float, stream: Stream) -> Ordering:
-    """Jobs by due date, or a greedy order if that is cheaper. A job is taken to end `lag` after its machines reach it."""
+    """Jobs by due date, or in a greedy order if that is cheaper. Each ends `lag` after its machines do."""
     first, jobs, machines = shop.job_first[:-1], len(due), len(shop.window_first)
     # Closed time stretches work, and fixed work cannot be ordered.
     movable = np.repeat(shop.fixed_start == FREE, np.diff(shop.option_first))

@@ -33,7 +33,7 @@ class Packing(NamedTuple):
     edits: Records
     saved: Records
     stream: Stream
-    count: int
+    size: int
     mean_duration: int
     calendars: bool
     overrun_weight: float

@@ -18,13 +18,13 @@ def anneal_packing(packing: Packing, kinds: Ints, temperature: float, work: int)
     """Try moves of these kinds until about `work` pieces have been timed."""
     packing = by_reference(packing)
     pieces, stream = packing.pieces, packing.stream
-    for ring in range(packing.count, len(pieces)):
+    for ring in range(packing.size, len(pieces)):
         link = pieces[ring].next
         while link != ring:
             pieces[link].start, pieces[link].end = packed_run(packing, link)
             link = pieces[link].next
     while work > 0:
-        edits = move(packing, below(stream, packing.count), kinds[below(stream, len(kinds))])
+        edits = move(packing, below(stream, packing.size), kinds[below(stream, len(kinds))])
         change, saved = _close_ranks(packing, edits)
         work -= WORK_OF_A_PROPOSAL + edits + saved
         if change > 0 and change > -temperature * math.log(uniform(stream)):
@@ -33,7 +33,7 @@ def anneal_packing(packing: Packing, kinds: Ints, temperature: float, work: int)
 
 @inlined
 def _close_ranks(packing: Packing, edits: int) -> tuple[float, int]:
-    """Time the machines again from where each edit left and arrived. Returns the change and the rows saved."""
+    """Time the machines from where each edit left and arrived. Returns the change and the rows saved."""
     pieces = packing.pieces
     change, saved = 0.0, 0
     for site in range(2 * edits):
@@ -41,7 +41,7 @@ def _close_ranks(packing: Packing, edits: int) -> tuple[float, int]:
         # The earlier site goes first: on one machine, its pass covers the later one.
         left_earlier = pieces[edit.previous].end < pieces[pieces[edit.operation].previous].end
         link = pieces[edit.previous].next if left_earlier != (site & 1) else edit.operation
-        while link < packing.count:
+        while link < packing.size:
             piece = pieces[link]
             start, end = packed_run(packing, link)
             if piece.start == start and piece.end == end and link != edit.operation:

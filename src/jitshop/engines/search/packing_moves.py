@@ -42,8 +42,8 @@ def _change_machine(packing: Packing, operation: int, in_exchange: bool) -> int:
         return 0
     row = packing.options[option]
     near = row.neighbour
-    if near >= packing.count or packing.options[packing.pieces[near].option].machine != row.machine:
-        near = packing.count + row.machine
+    if near >= packing.size or packing.options[packing.pieces[near].option].machine != row.machine:
+        near = packing.size + row.machine
     time = piece.start + signed(stream, tuning.MACHINE_CHANGE_REACH * mean_duration)
     row.neighbour = _before_time(packing, near, time)
     if in_exchange:
@@ -72,7 +72,7 @@ def _swap_jobs(packing: Packing, operation: int) -> int:
 @inner
 def _trade(packing: Packing, one: int, other: int) -> int:
     """Two operations take each other's machine and place."""
-    if one == other or other >= packing.count:
+    if one == other or other >= packing.size:
         return 0
     first, second, options = packing.pieces[one], packing.pieces[other], packing.options
     first_option = option_on(packing.operations[one], options, options[second.option].machine)
@@ -117,10 +117,10 @@ def _edit(packing: Packing, edits: int, operation: int, option: int, before: int
 @inlined
 def _before_time(packing: Packing, link: int, time: int) -> int:
     """On the link's machine, the last piece whose middle is not after the time."""
-    while link < packing.count and _middle(packing, link) > time:
+    while link < packing.size and _middle(packing, link) > time:
         link = packing.pieces[link].previous
     after = packing.pieces[link].next
-    while after < packing.count and _middle(packing, after) <= time:
+    while after < packing.size and _middle(packing, after) <= time:
         link, after = after, packing.pieces[after].next
     return link
 
@@ -136,7 +136,7 @@ def _along(packing: Packing, link: int) -> int:
     forward = below(packing.stream, 2)
     for _ in range(heavy_tailed(packing.stream, tuning.FARTHEST_STEP)):
         step = packing.pieces[link].next if forward else packing.pieces[link].previous
-        if step >= packing.count:
+        if step >= packing.size:
             break
         link = step
     return link

@@ -35,7 +35,7 @@ def aim(state: State, operation: int, end: int) -> None:
 
 @inner
 def make_room(state: State, link: int, until: int, moving: int) -> None:
-    """Lower the targets of waiting jobs, from the link backwards on its machine, so that it can end by then."""
+    """Lower the targets of waiting jobs, from the link back along its machine, so that it ends by then."""
     links, count = state.links, state.tally[0].operations
     for _ in range(tuning.MOST_PUSHED_BACK):
         if link >= count or links[link].end <= until:

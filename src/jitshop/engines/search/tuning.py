@@ -61,7 +61,7 @@ STRAY_WEIGHT = 2.0
 
 
 class Recipe(NamedTuple):
-    """A round's shares for ordering and packing, and the first and last temperatures. Annealing gets the rest."""
+    """Shares of a round, of which annealing gets the rest, and first and last temperatures."""
 
     ordering_share: float
     packing_share: float
