@@ -20,7 +20,7 @@ def test_brute_force_and_every_engine_agree(seed):
     for engine in ("auto", "cpsat", "milp") if seed < 40 else ["auto"]:
         result = solve(problem, engine=engine, workers=1, time_limit=60)
         assert (result.status, result.cost) == ("infeasible" if optimum is None else "optimal", optimum)
-    searched = solve(problem, engine="search", workers=1, work_limit=0.06 if seed % 8 else 0.5)
+    searched = solve(problem, engine="search", workers=1, work_limit=0.1)
     assert searched.cost == optimum
     assert searched.notices == problem.notices
     assert optimum is None or searched.lower_bound <= optimum

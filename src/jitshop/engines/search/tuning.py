@@ -14,7 +14,7 @@ ANNEALING_RATE = 1.7e7
 
 # Rounds. The first lasts the operations cubed times this, and each is longer than the one before.
 ROUND_SECONDS = 3e-7
-FIRST_ROUND_SECONDS = (0.03, 30.0)
+FIRST_ROUND_SECONDS = (0.006, 30.0)
 ROUND_GROWTH = 1.05
 FRESH_SHARE = 0.6
 """Of later rounds, those that build anew. The others reheat the best plan."""
