@@ -64,5 +64,11 @@ def improve_plan(board: Board, settings: Settings, lane: int, previous: Plan | N
             )
             has_built = True
         hot, cold = recipe.temperatures
-        hot *= between(tuning.LATER_HEATS, random.random()) if turn else 1
-        yield from annealer.anneal(max(LEAST_SECONDS, seconds - (pace.now - began)), (hot, cold), home)
+        if turn:
+            hot *= between(tuning.LATER_HEATS, random.random())
+        elif not shop.makespan:
+            mean_job_cost = annealer.tally["cost"] / len(shop.due) / annealer.scale
+            hot = min(hot, max(tuning.QUENCH_TEMPERATURE, tuning.HEAT_FOR_COST * mean_job_cost))
+        yield from annealer.anneal(
+            max(LEAST_SECONDS, seconds - (pace.now - began)), (hot, min(hot, cold)), home
+        )

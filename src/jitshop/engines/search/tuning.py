@@ -20,6 +20,8 @@ FRESH_SHARE = 0.6
 """Of later rounds, those that build anew. The others reheat the best plan."""
 LATER_HEATS = (0.8, 4.0)
 """Later rounds scale the first temperature by a factor from this range: no single one suits every shop."""
+HEAT_FOR_COST = 3.0
+"""The first round is no hotter than this many times a job's mean cost, lest it melt a good plan."""
 
 # Ordering.
 ORDERING_TEMPERATURES = (1.0, 0.015)
