@@ -172,3 +172,9 @@ def test_the_template_command_never_replaces_a_file(tmp_path):
     for name, words in (("shop.xlsx", "exists"), ("shop.csv", "ends in .xlsx")):
         with pytest.raises(jitshop.InputError, match=words):
             template(tmp_path / name)
+
+
+def test_a_plan_workbook_given_as_the_problem_is_named_as_a_plan(tmp_path):
+    jitshop.write(jitshop.solve(PROBLEM, engine="cpsat", workers=1), tmp_path / "plan.xlsx")
+    with pytest.raises(jitshop.InputError, match="this is a plan, not a problem"):
+        jitshop.read(tmp_path / "plan.xlsx")

@@ -46,12 +46,14 @@ def schedule_from(sheets: list[Sheet], problem: Problem) -> tuple[Assignment, ..
     schedule = [each for t in tables if key_of(t.sheet.name) == SCHEDULE.lower() for each in rows.entries(t)]
     lists = [each for t in tables if key_of(t.sheet.name) != SCHEDULE.lower() for each in rows.entries(t)]
     findings.raise_faults()
-    entries = _edited(schedule, lists, _code(sheets), findings) if schedule and lists else schedule or lists
+    entries = (
+        _edited(schedule, lists, saved_code(sheets), findings) if schedule and lists else schedule or lists
+    )
     findings.raise_faults()
     return tuple(entry for entry, _ in entries)
 
 
-def _code(sheets: list[Sheet]) -> Cell | None:
+def saved_code(sheets: list[Sheet]) -> Cell | None:
     rows = (list(row.cells.values()) for sheet in sheets if sheet.name == SUMMARY for row in sheet.rows)
     return next((cells[-1] for cells in rows if cells[0] == CODE_LABEL), None)
 

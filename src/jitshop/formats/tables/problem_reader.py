@@ -9,6 +9,7 @@ from jitshop.formats.tables.doubts import doubts
 from jitshop.formats.tables.draft import Draft, Given
 from jitshop.formats.tables.layout import Layout, find_layout
 from jitshop.formats.tables.options import Options
+from jitshop.formats.tables.plan_reader import saved_code
 from jitshop.formats.tables.reader import Reader
 from jitshop.formats.tables.time_frame import number_columns, settle_start, settle_unit
 from jitshop.formats.tables.work import read_work
@@ -17,6 +18,8 @@ from jitshop.model.problem import Problem
 
 
 def problem_from(sheets: list[Sheet], options: Options, on_notice: Callable[[str], object] | None) -> Problem:
+    if saved_code(sheets) is not None:
+        raise InputError("this is a plan, not a problem. Give the problem file here.")
     findings, draft = Findings(), Draft()
     layout = find_layout(sheets, options, findings)
     settings = find_settings(layout, findings)
