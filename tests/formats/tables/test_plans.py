@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 import openpyxl
 import pytest
-from support.sheets import csv_file, xlsx_file
+from support.sheets import csv_file, notices_of, xlsx_file
 
 import jitshop
 from jitshop import Assignment, Job, Operation, Problem, Result
@@ -155,6 +155,7 @@ def test_the_template_explains_every_column_and_reads_back(tmp_path):
     today = date(2026, 11, 4)
     (tmp_path / "shop.xlsx").write_bytes(template_bytes(today))
     assert jitshop.read(tmp_path / "shop.xlsx") == template_problem(today)
+    assert "Ignored" not in notices_of(tmp_path / "shop.xlsx")
     book = openpyxl.load_workbook(tmp_path / "shop.xlsx")
     for sheet in ("Jobs", "Operations", "Machines"):
         assert list(next(book[sheet].values)) == list(GUIDE[sheet])

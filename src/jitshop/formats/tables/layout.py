@@ -14,6 +14,7 @@ JOB_VALUES = (*JOB_POINTS, *WEIGHTS)
 RULES = ("after", "pausable", "fixed_start", "fixed_machine")
 LONG_ROLES = ("job", "stage", "machine", "duration", *JOB_VALUES, *RULES)
 MACHINE_ROLES = ("machine", "hours", "closed_from", "closed_to")
+GUIDE_SHEET = "Guide"
 UNMISTAKABLE_SYNONYMS = 3
 MOST_HEADERS_SPELL_CHECKED = 200
 
@@ -56,7 +57,7 @@ def find_layout(sheets: list[Sheet], options: Options, findings: Findings) -> La
     else:
         work, jobs = _wide_tables(with_jobs)
     layout = Layout(work, jobs, machines, settings, holidays)
-    layout.ignored_sheets = [sheet.name for sheet in filled if sheet not in layout.sheets]
+    layout.ignored_sheets = [s.name for s in filled if s not in layout.sheets and s.name != GUIDE_SHEET]
     _assign_columns(layout, findings)
     _refuse_unknown_columns(options, tables, findings)
     return layout

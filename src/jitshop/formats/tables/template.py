@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, time, timedelta
 
+from jitshop.formats.tables.layout import GUIDE_SHEET
 from jitshop.formats.tables.problem_writer import problem_pages
 from jitshop.formats.tables.workbook_writer import Line, Page, workbook_bytes
 from jitshop.model.parts import Fixed, Job, Machine, Operation
@@ -89,4 +90,4 @@ def template_bytes(today: date) -> bytes:
     ]
     for sheet, columns in GUIDE.items():
         guide += [[None if index else sheet, *entry] for index, entry in enumerate(columns.items())]
-    return workbook_bytes([Page("Guide", guide, is_list=False), *pages])
+    return workbook_bytes([Page(GUIDE_SHEET, guide, is_list=False), *pages])
