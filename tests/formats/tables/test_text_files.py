@@ -220,3 +220,18 @@ def test_the_file_settles_its_decimal_mark(tmp_path, text, options, duration):
 @pytest.mark.parametrize("text", ["job;Cut\nA;1.250", 'job,Cut\nA,"1,250"', "job\tCut\nA\t1,250"])
 def test_an_unclear_decimal_mark_is_refused(tmp_path, text):
     assert "--decimal" in faults_of(csv_file(tmp_path, text))["cell B2"]
+
+
+@pytest.mark.parametrize(
+    ("machine", "is_list"),
+    [("Saw 1, Saw 2", True), ("Saw 1/2", True), ("Laser or Jet", True), ("Mill, 5-axis", False)],
+)
+def test_several_machines_in_one_cell_get_a_notice(tmp_path, machine, is_list):
+    path = csv_file(tmp_path, f'job,due,stage,machine,duration\nA,9,Cut,"{machine}",2\nB,9,Cut,Laser,3')
+    assert (f'one machine: "{machine}"' in notices_of(path)) == is_list
+
+
+def test_numbered_stages_without_an_order_get_a_notice(tmp_path):
+    text = "job,due,op,machine,duration,after\nA,9,10,Saw,2,\nA,9,20,Mill,3,"
+    assert "sets no order" in notices_of(csv_file(tmp_path, text))
+    assert "sets no order" not in notices_of(csv_file(tmp_path, text + "10"))
