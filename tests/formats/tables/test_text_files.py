@@ -235,3 +235,15 @@ def test_numbered_stages_without_an_order_get_a_notice(tmp_path):
     text = "job,due,op,machine,duration,after\nA,9,10,Saw,2,\nA,9,20,Mill,3,"
     assert "sets no order" in notices_of(csv_file(tmp_path, text))
     assert "sets no order" not in notices_of(csv_file(tmp_path, text + "10"))
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "words"),
+    [
+        ("Job,Due,Step 1,Time 1,Step 2,Time 2\nA,9,Saw,2,Mill,3", "row 1", '"Step 1" and "Time 1"'),
+        ("job,machine_1,duration_1\nA,4,2", "row 1", "its own row"),
+        ("Job,A,B\nDue date,10,12\nCut,1,2", "cell A2", "Transpose"),
+    ],
+)
+def test_other_shapes_do_not_pass_for_the_wide_one(tmp_path, text, place, words):
+    assert words in faults_of(csv_file(tmp_path, text))[place]

@@ -3,7 +3,15 @@
 from dataclasses import dataclass, field
 
 from jitshop.formats.tables.cells import Findings, Row, Sheet, Spot, column_letters, listed
-from jitshop.formats.tables.headers import Header, business_kind, key_of, misspelt_role, setting_of
+from jitshop.formats.tables.headers import (
+    ROWS_SEARCHED,
+    Header,
+    business_kind,
+    header_of,
+    key_of,
+    misspelt_role,
+    setting_of,
+)
 from jitshop.formats.tables.options import Options
 from jitshop.formats.tables.table import Table, find_table, is_amount
 from jitshop.model.errors import Fault, InputError, did_you_mean, quoted
@@ -176,6 +184,7 @@ def _assign_columns(layout: Layout, findings: Findings) -> None:
 
 
 def _assign_stages(table: Table, findings: Findings) -> None:
+    _refuse_other_shapes(table)
     _refuse_rules(table, findings)
     seen = set()
     for column in _stage_columns(table):
@@ -186,6 +195,30 @@ def _assign_stages(table: Table, findings: Findings) -> None:
             findings.fault(table.spot(table.header_row, column), message)
         seen.add(pair)
     table.keep_roles(("job", *JOB_VALUES), findings)
+
+
+def _refuse_other_shapes(table: Table) -> None:
+    """Two common layouts would pass for the wide shape, and give a plan for another shop."""
+    numbered: dict[tuple[str | None, str], str] = {}
+    for header in table.headers.values():
+        word = header.label.rstrip("0123456789")
+        if word != header.label and "/" not in word:
+            numbered[header_of(word).role, header.label.removeprefix(word)] = quoted(header.text)
+    for (role, number), name in numbered.items():
+        if role in ("stage", "machine") and (time := numbered.get(("duration", number))):
+            message = (
+                f"pairs of columns such as {name} and {time} are not read. Give each step its own row, "
+                'under "Job", "Stage", "Machine", "Duration" and, for their order, "After".'
+            )
+            raise InputError([Fault(message, place=str(table.spot(table.header_row)))])
+    if "due" not in table.roles:
+        for row in table.rows[:ROWS_SEARCHED]:
+            if isinstance(name_cell := table.cell(row, "job"), str) and header_of(name_cell).role == "due":
+                message = (
+                    f"{quoted(name_cell)} stands among the jobs, so the table seems to lie on its side. "
+                    "Transpose it, to give each job a row."
+                )
+                raise InputError([Fault(message, place=str(table.spot(row, table.roles["job"])))])
 
 
 def _refuse_rules(table: Table, findings: Findings) -> None:
