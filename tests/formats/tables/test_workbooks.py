@@ -226,3 +226,15 @@ def test_other_kinds_of_file(tmp_path):
     with zipfile.ZipFile(tmp_path / "shop.ods", "w") as file:
         file.writestr("content.xml", "<a/>")
     assert "save it as XLSX" in faults_of(tmp_path / "shop.ods")[""]
+
+
+def test_a_date_and_its_time_of_day_in_two_columns(tmp_path):
+    rows = [
+        ["Job", "Arrival date", "Arrival time", "Due date", "Due time", "Cut (h)"],
+        ["A", date(2027, 5, 4), time(9), date(2027, 5, 5), time(14, 30), 1],
+        ["B", "4.5.2027", "1 PM", date(2027, 5, 5), None, 1],
+    ]
+    path = xlsx_file(tmp_path, rows)
+    jobs = jitshop.read(path, start="2027-05-03").jobs
+    assert [(job.release, job.due) for job in jobs] == [(33, 62.5), (37, 72)]
+    assert "Ignored" not in notices_of(path, start="2027-05-03")

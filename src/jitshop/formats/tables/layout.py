@@ -162,6 +162,8 @@ def _stage_columns(table: Table) -> list[int]:
 
 
 def _assign_columns(layout: Layout, findings: Findings) -> None:
+    for table in layout.tables:
+        table.join_dates_and_times()
     work = layout.work
     if _is_long(work):
         work.roles.setdefault("duration", work.roles.get("hours", -1))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from datetime import timedelta
 from itertools import takewhile
 
 from jitshop.formats.tables.cells import Broken, Cell, Findings, Row, Sheet, Spot, is_nothing, listed
@@ -20,6 +21,7 @@ from jitshop.formats.tables.numerals import length_from, number_from
 from jitshop.model.errors import quoted
 
 _TOTAL = re.compile(r"(?:.* )?(?:(?:grand|sub)[- ]?)?(?:totals?|sum|summe|gesamt|average)(?: .*|:)?", re.I)
+_TIME_OF_DAY = re.compile(r"\d\d?(?::\d\d| ?[ap]\.?m)", re.I)
 _RULER = re.compile(r":?[-=_]{3,}:?")
 
 
@@ -56,6 +58,24 @@ class Table:
             if first != column and self.headers[first].rank == header.rank:
                 message = f"the column {quoted(header.text)} stands twice. Remove or rename one"
                 findings.fault(self.spot(self.header_row, column), message)
+
+    def join_dates_and_times(self) -> None:
+        """Make one column of a pair such as "Due date" and "Due time"."""
+        columns = {(header.role, key_of(header.label)): column for column, header in self.headers.items()}
+        for (role, key), days in columns.items():
+            times = columns.get((role, key.removesuffix("date") + "time"))
+            if role not in ("due", "release") or not key.endswith("date") or times is None:
+                continue
+            if self.roles.get(role) not in (days, times) or not self.column(days):
+                continue
+            if all(map(_is_time_of_day, self.column(times))):
+                for row in self.rows:
+                    cells = [row.cells.get(days), row.cells.pop(times, None)]
+                    given = [cell for cell in cells if cell is not None and not is_nothing(cell)]
+                    if given and not isinstance(given[0], Broken):
+                        row.cells[days] = " ".join(map(name_of, given)) if len(given) > 1 else given[0]
+                self.roles[role] = days
+                del self.headers[times]
 
     def drop_totals_and_notes(self, findings: Findings, jobs: Collection[Cell | None] = ()) -> None:
         """`jobs` are known from another sheet, so their rows are neither."""
@@ -118,6 +138,10 @@ class Table:
             abs(sum(_rough(row.cells.get(column)) for row in body[:-1]) - _rough(cell)) < 1e-6
             for column, cell in last.cells.items()
         )
+
+
+def _is_time_of_day(cell: Cell) -> bool:
+    return isinstance(cell, timedelta) or (isinstance(cell, str) and _TIME_OF_DAY.match(cell) is not None)
 
 
 def _rough(cell: Cell | None) -> float:
