@@ -247,3 +247,9 @@ def test_numbered_stages_without_an_order_get_a_notice(tmp_path):
 )
 def test_other_shapes_do_not_pass_for_the_wide_one(tmp_path, text, place, words):
     assert words in faults_of(csv_file(tmp_path, text))[place]
+
+
+@pytest.mark.parametrize("due", ["Need date", "Required by", "Requested date"])
+def test_an_order_list_with_a_countdown(tmp_path, due):
+    problem = jitshop.read(csv_file(tmp_path, f"Order,{due},Days left,Cut\nA,30,4,2"))
+    assert problem == Problem([Job("A", [Operation("Cut", {"Cut": 2})], due=30)])

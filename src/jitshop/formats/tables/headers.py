@@ -27,6 +27,7 @@ SYNONYMS = {
     "dauer, time, minutes, mins, hrs, days, seconds",
     "due": "due, due date, due time, due by, due at, due to, due until, date due, due day, delivery date, "
     "promised date, promise date, required date, need by, target date, ship date, "
+    "need date, need by date, needed by, date needed, required by, date required, requested date, "
     "liefertermin, termin, fallig",
     "due_from": "due from, due date from, earliest due, earliest due date, earliest finish, "
     "earliest delivery, window start",
@@ -66,7 +67,7 @@ BUSINESS_WORDS = (
     "total, sum, slack, "
     "customer, client, supplier, owner, planner, operator, status, note, notes, comment, comments, remarks, "
     "description, material, colour, color, type, category, family, sku, article, po, reference, ref, "
-    "index, date time, "
+    "index, date time, days left, days remaining, days late, days overdue, "
     "row, line, no, nr, number, year, month, week, date, age, phone, zip, lead time, revision, version, "
     "menge, anzahl, stuck, kunde, preis, prioritat"
 )
