@@ -2,6 +2,7 @@ import csv
 import json
 import tempfile
 import time
+from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -186,3 +187,16 @@ def test_the_plan_outlives_a_file_that_is_locked(solve, monkeypatch, tmp_path):
     assert status == 2
     assert str(rescued) in err
     assert jitshop.read_plan(rescued, jitshop.read(shop)).cost == 0
+
+
+def test_now_takes_dates_as_tables_spell_them(solve, solver):
+    Path("shop.csv").write_text("Start,2027-05-03 08:00\njob,due,Cut (h)\nA,2027-05-07,2")
+    for text in ("4.5.2027 09:00", "4 May 2027 9 AM", "2027-05-04T09:00"):
+        solve("shop.csv", "--now", text)
+        assert solver.pop("now") == datetime(2027, 5, 4, 9)
+    solve("shop.csv", "--now", "2.5")
+    assert solver.pop("now") == "2.5"
+    for text in ("tomorrow", "4/5/2027", "31.2.2027"):
+        status, _, err = solve("shop.csv", "--now", text)
+        assert status == 2
+        assert "Write it as 2027-05-03T08:00" in err

@@ -2,6 +2,8 @@
 
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +15,7 @@ from jitshop.cli.live import Live
 from jitshop.cli.reading import Read
 from jitshop.cli.terminal import reader_may_leave, tell
 from jitshop.formats.json_plan import plan_bytes
-from jitshop.model.errors import InputError
+from jitshop.model.errors import InputError, quoted
 from jitshop.model.problem import Problem
 from jitshop.model.result import Result
 
@@ -69,6 +71,7 @@ def _solve(request: Request, problem: Problem, lifetime: Lifetime) -> Result:
         raise InputError(
             "there is no schedule in it. Name another plan, or leave out --from.", str(request.start_plan)
         )
+    now = _moment(request.options["now"], problem)
     solve = _solver(request.cluster)
     live = Live(lifetime)
     try:
@@ -79,12 +82,26 @@ def _solve(request: Request, problem: Problem, lifetime: Lifetime) -> Result:
             progress=live.progress,
             on_notice=live.notice,
             stop=lifetime.stop,
-            **request.options,
+            **{**request.options, "now": now},
         )
     finally:
         live.close()
     live.close(result.notices)
     return result
+
+
+def _moment(now: str | None, problem: Problem) -> str | date | None:
+    """`--now` takes a date as a table spells it."""
+    if now is None or problem.start is None:
+        return now
+    from jitshop.formats.tables.dates import date_from
+
+    with suppress(ValueError):
+        if day := date_from(now, None):
+            return day
+        problem.clock.number(now)
+        return now
+    raise InputError(f"--now {quoted(now)} is not a clear date. Write it as {problem.start:%Y-%m-%dT%H:%M}.")
 
 
 def _solver(cluster: str | None) -> Callable[..., Result]:
