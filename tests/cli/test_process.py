@@ -111,3 +111,11 @@ def test_a_terminal_without_unicode_gets_its_names_spelled_out():
     done = python("-m", "jitshop", "report", SAVED / "problem.json", SAVED / "plan.json", env=environment)
     assert done.returncode == 0
     assert r"M\xfcller" in done.stdout
+
+
+def test_a_picture_takes_no_time_before_the_solve(tmp_path):
+    code = (
+        "import pathlib, sys; from jitshop.cli.writing import check_plan_outputs; "
+        "check_plan_outputs([pathlib.Path(sys.argv[1])], []); print('matplotlib' in sys.modules)"
+    )
+    assert python("-c", code, str(tmp_path / "plan.png")).stdout.strip() == "False"

@@ -28,9 +28,9 @@ WRITING_SECONDS = {
     ".tsv": (0.0, 0.015),
     ".html": (0.0, 0.04),
     ".xlsx": (0.0, 0.25),
-    ".png": (1.0, 0.05),
-    ".svg": (1.0, 0.15),
-    ".pdf": (1.8, 0.1),
+    ".png": (1.5, 0.05),
+    ".svg": (1.5, 0.15),
+    ".pdf": (2.3, 0.1),
 }
 """Roughly what a file takes: at all, and for each thousand operations."""
 SHOWING_SECONDS = (0.0, 0.01)

@@ -24,7 +24,8 @@ def check_plan_outputs(paths: Sequence[Path], inputs: Sequence[Path | None]) -> 
     for path in paths:
         check_output(path, inputs)
         with disk.naming(path):
-            outputs.plan_writer(path)
+            # Not the writer itself: Matplotlib's first import can take the whole time limit.
+            outputs.plan_extension(path)
 
 
 def write_plan(result: Result, paths: Sequence[Path]) -> bool:

@@ -24,8 +24,12 @@ def problem_writer(path: Path) -> Callable[[Problem], bytes]:
     return json_problem.problem_bytes
 
 
+def plan_extension(path: Path) -> str:
+    return _extension(path, "plan", PLAN_EXTENSIONS)
+
+
 def plan_writer(path: Path) -> Callable[[Result], bytes]:
-    suffix = _extension(path, "plan", PLAN_EXTENSIONS)
+    suffix = plan_extension(path)
     if suffix in TABLES:
         from jitshop.formats.tables import table_plan_bytes
 
