@@ -119,3 +119,10 @@ def test_a_picture_takes_no_time_before_the_solve(tmp_path):
         "check_plan_outputs([pathlib.Path(sys.argv[1])], []); print('matplotlib' in sys.modules)"
     )
     assert python("-c", code, str(tmp_path / "plan.png")).stdout.strip() == "False"
+
+
+def test_help_offers_no_value_for_a_flag(capsys):
+    assert run(["solve", "--help"]) == 0
+    assert "bool" not in next(
+        line for line in capsys.readouterr().out.splitlines() if "json" in line and "Print" in line
+    )

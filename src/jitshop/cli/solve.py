@@ -18,7 +18,9 @@ def solve(
     *,
     read: Read,
     output: PlanOutputs = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the plan file, and nothing else.")] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", metavar="", help="Print the plan file, and nothing else.")
+    ] = False,
     time_limit: Annotated[
         float | None, option("SECONDS", "From the command's start; 10 by default. A proof ends it sooner.")
     ] = None,
