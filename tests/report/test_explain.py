@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 from support.plans import FORMULA, MARKUP, planned, workshop
 
-from jitshop import Fixed, Job, Machine, Operation, Problem, Result, explain
+from jitshop import Fixed, InputError, Job, Machine, Operation, Problem, Result, explain, plot
 from jitshop.report import misses
 from jitshop.report.timeline import Timeline
 
@@ -210,3 +210,9 @@ def test_earliness_that_a_deadline_closing_or_fixed_work_forces():
     fixed = explain(workshop()).jobs[FORMULA]
     assert fixed.unavoidable == 5
     assert fixed.why.endswith('Its last operation, "Cut", is fixed.')
+
+
+@pytest.mark.parametrize("function", [explain, plot])
+def test_a_problem_in_place_of_a_result_is_bad_input(function):
+    with pytest.raises(InputError, match="needs a Result, not a Problem"):
+        function(Problem([Job("A", [Operation("Cut", {"Saw": 1})])]))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from jitshop.model.errors import InputError
 from jitshop.model.result import Result
 from jitshop.report.bottleneck import bottleneck
 from jitshop.report.misses import JobExplanation, Misses
@@ -27,8 +28,17 @@ class Explanation:
 
 def explain(result: Result) -> Explanation:
     """Say how good the plan is, which machine holds it back, and why each job misses."""
+    need_result(result, "explain")
     if result.slots is None:
         return Explanation(summary(result), None, {})
     timeline = Timeline(result)
     misses = Misses(timeline)
     return Explanation(summary(result), bottleneck(timeline, misses).text, misses)
+
+
+def need_result(given: object, function: str) -> None:
+    if not isinstance(given, Result):
+        raise InputError(
+            f"{function} needs a Result, not a {type(given).__name__}. "
+            "Give what jitshop.solve or jitshop.read_plan returns."
+        )

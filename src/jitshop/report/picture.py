@@ -12,6 +12,7 @@ from jitshop.model.errors import InputError, quoted
 from jitshop.model.result import Result
 from jitshop.report import layout, summary
 from jitshop.report.drawing import MOST_ROW_NAMES, Gantt
+from jitshop.report.explain import need_result
 from jitshop.report.lettering import literal_style
 from jitshop.report.timeline import Timeline
 from jitshop.report.words import visible
@@ -31,6 +32,7 @@ NO_DATE = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 def plot(result: Result, ax: Axes | None = None, *, by: View = "machine") -> Axes:
     """Draw a Gantt chart with a row for each machine or job, on the given Axes or on a new pyplot figure."""
+    need_result(result, "plot")
     if by not in ROW_HEIGHTS:
         raise InputError(f'A plan cannot be drawn by {quoted(by)}. Use by="machine" or by="job".')
     if ax is None:
