@@ -7,7 +7,7 @@ from support.brute_force import best_cost
 from support.poor_plans import board_with_poor_plan, checked_cost
 from support.tiny import tiny_problem
 
-from jitshop import Job, Machine, Operation, Problem, generate
+from jitshop import Job, Machine, Operation, Problem, generate, solve
 from jitshop.engines import cpsat
 from jitshop.engines.board import Board
 from jitshop.engines.cpsat import horizons, whole
@@ -149,3 +149,12 @@ def test_a_proof_starts_afresh_from_another_engines_plan(monkeypatch):
     monkeypatch.setattr(whole._Attempt, "search", search)
     cpsat.prove(board, Settings())
     assert starts == [None, better.cost]
+
+
+def test_a_due_date_after_decades_of_shifts_does_not_exhaust_the_memory():
+    route = [Operation(stage, {stage: 31 + 20 * number}) for number, stage in enumerate("XYZ")]
+    jobs = [Job("Stock", route, due="2120-01-03T10:00"), Job("A", route, due=200), Job("B", route, due=200)]
+    hours = "Mon-Fri 08:00-12:00, 13:00-17:00"
+    problem = Problem(jobs, start="2026-03-04T08:00", time_unit="minutes", hours=hours)
+    result = solve(problem, engine="cpsat", workers=1, time_limit=60)
+    assert (result.status, result.notices) == ("optimal", ())

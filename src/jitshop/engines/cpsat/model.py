@@ -53,6 +53,11 @@ class ShopModel:
         self._one_operation_on_a_machine()
         self.cost = self._makespan() if shop.makespan else self._earliness_and_tardiness()
 
+    @property
+    def most_spans(self) -> int:
+        """The most spans of allowed starts that one operation has."""
+        return max(sum(len(mode.starts) for mode in task.modes) for task in self.tasks)
+
     def add_order_literals(self) -> None:
         """Redundant: once these are decided, the linear relaxation gives the best times at a stroke."""
         machine, job_of = self.shop.option_machine, self.shop.job_of

@@ -12,6 +12,8 @@ from jitshop.engines.shop import Plan
 POLL_SECONDS = 0.02
 WORK_UNIT = 0.1
 """On these models, CP-SAT's deterministic time advances about this much in a second."""
+MOST_SPANS_TO_PRESOLVE = 300
+"""Presolve adds domains span by span, without looking for a stop. Decades of shifts take gigabytes."""
 
 
 def new_solver(seed: int = 0, work: float = math.inf, workers: int = 1) -> cp_model.CpSolver:
@@ -49,6 +51,8 @@ def solve(
     stopped: Callable[[], bool],
     on_plan: Callable[[Plan], object],
 ) -> cp_model.CpSolverStatus:
+    if model.most_spans > MOST_SPANS_TO_PRESOLVE:
+        solver.parameters.cp_model_presolve = False
     done = threading.Event()
 
     def watch() -> None:
