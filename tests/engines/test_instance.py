@@ -9,6 +9,7 @@ from support.tiny import ALL_RULES, tiny_problem
 
 from jitshop import Fixed, InputError, Job, Machine, Operation, Problem
 from jitshop.engines.instance import NoShiftFits, build_instance
+from jitshop.engines.ranges import predecessors_of
 from jitshop.engines.shop import FREE, plan_cost
 from jitshop.model.schedule import to_slots
 
@@ -96,3 +97,14 @@ def test_weights_that_could_overflow_are_rounded_down_with_a_notice():
     assert "round weights down" in instance.notices[0]
     assert int(instance.shop.earliness_weight[0]) * instance.shop.horizon < 2**62
     assert 0.99 * 10**9 < instance.cost(int(instance.shop.earliness_weight[0])) <= 10**9
+
+
+def test_order_rules_that_others_imply_are_left_out():
+    after = {"A": "", "B": "A", "C": "A", "D": "ABC", "E": "AD"}
+    route = [Operation(stage, {"Saw": 1}, after=list(earlier)) for stage, earlier in after.items()]
+    instance = build_instance(Problem([Job("One", route), Job("Two", route)]))
+    names = [(each.name, operation.stage) for each, operation in instance.operations]
+    for index, (name, stage) in enumerate(names):
+        direct = {**after, "D": "BC", "E": "D"}[stage]
+        found = sorted(names[each] for each in predecessors_of(instance.shop, index))
+        assert found == [(name, earlier) for earlier in direct]

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, reduce
 from graphlib import TopologicalSorter
 from itertools import chain
 from math import gcd, lcm
+from operator import or_
 
 import numpy as np
 
@@ -144,6 +145,7 @@ def build_instance(
 
     reach = horizon + int(np.abs([due, due_from]).max())
     weights, weight_step, notices = _weights(problem, priced, reach)
+    predecessors = list(_predecessors(operations))
     stage_of = {stage: index for index, stage in enumerate(problem.stages)}
     shop = Shop(
         _firsts(sizes),
@@ -158,8 +160,8 @@ def build_instance(
         pausable,
         fixed_start,
         options.first,
-        _firsts(len(each.after) for _, each in operations),
-        _ints(_predecessors(operations)),
+        _firsts(map(len, predecessors)),
+        _ints(chain.from_iterable(predecessors)),
         options.machine,
         options.duration,
         *laid_out(calendars, max(settled, int(due.max())), horizon),
@@ -186,13 +188,24 @@ def _in_order(job: Job) -> Sequence[Operation]:
     return [by_stage[stage] for stage in order.static_order()]
 
 
-def _predecessors(operations: Sequence[tuple[Job, Operation]]) -> Iterator[int]:
-    # Predecessors come first within a job, so the latest use of a stage's name is the right one.
-    index_of = {}
-    for index, (_, operation) in enumerate(operations):
-        index_of[operation.stage] = index
-        for stage in operation.after:
-            yield index_of[stage]
+def _predecessors(operations: Sequence[tuple[Job, Operation]]) -> Iterator[Sequence[int]]:
+    """Without those that others imply: a route that lists every earlier stage would slow each engine."""
+    first, current = 0, None
+    place_of: dict[str, int] = {}
+    ancestors: list[int] = []
+    for index, (job, operation) in enumerate(operations):
+        if job is not current:
+            first, current, place_of, ancestors = index, job, {}, []
+        place_of[operation.stage] = index - first
+        if not operation.after:
+            ancestors.append(0)
+            yield ()
+            continue
+        places = [place_of[stage] for stage in operation.after]
+        implied = reduce(or_, (ancestors[place] for place in places))
+        direct = [place for place in places if not implied >> place & 1]
+        ancestors.append(reduce(or_, (1 << place for place in direct), implied))
+        yield [first + place for place in direct]
 
 
 def _times(problem: Problem) -> list[Number]:
