@@ -8,6 +8,7 @@ from support.tiny import tiny_problem
 from jitshop import InputError, Job, Operation, Problem, check, generate, solve
 from jitshop.engines import cpsat, milp
 from jitshop.engines.bound import lagrange
+from jitshop.engines.cpsat import conflict
 from jitshop.engines.search import rounds
 from jitshop.engines.shop import Plan
 
@@ -174,3 +175,27 @@ def test_nothing_found_is_kept_apart_from_impossible():
 def test_bad_options_are_refused_with_the_mend(options, words):
     with pytest.raises(InputError, match=words):
         solve(BUSY, **options)
+
+
+@pytest.mark.parametrize("by_ctrl_c", [False, True])
+def test_the_search_for_reasons_can_be_stopped(monkeypatch, by_ctrl_c):
+    checking, stop = threading.Event(), threading.Event()
+
+    def endless_check(shop, rules, stopped):
+        checking.set()
+        while not stopped():
+            stop.wait(0.01)
+        return False
+
+    def interrupt(_):
+        if checking.is_set() and not stop.is_set():
+            if by_ctrl_c:
+                checking.clear()
+                raise KeyboardInterrupt
+            stop.set()
+
+    monkeypatch.setattr(conflict, "_proven_to_collide", endless_check)
+    jobs = [Job(name, [Operation("Saw", {"Left": 2, "Right": 2})], deadline=3) for name in "ABC"]
+    result = solve(Problem(jobs), time_limit=3600, workers=1, progress=interrupt, stop=stop)
+    assert (result.status, result.interrupted) == ("infeasible", True)
+    assert 'job "C" must finish by 3' in result.reasons[0]

@@ -1,13 +1,16 @@
 """Chooses which engines run on a problem, and starts them."""
 
+import math
 from collections.abc import Callable
-from contextlib import nullcontext
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import nullcontext, suppress
 from functools import partial
+from threading import Event
 
 from jitshop.engines import compiling
 from jitshop.engines.board import Board
 from jitshop.engines.bound.simple import simple_bound
-from jitshop.engines.crew import Crew
+from jitshop.engines.crew import TICK, Crew
 from jitshop.engines.greedy import first_plan
 from jitshop.engines.lanes import Lane, run_cpsat
 from jitshop.engines.lockstep import run_in_lockstep
@@ -58,10 +61,23 @@ def wind_up(crew: Crew, previous: Plan | None, interrupted: bool) -> None:
         crew.guarded("greedy", partial(_offer_first_plan, board, previous))
 
 
-def reasons_for_no_plan(board: Board) -> tuple[str, ...]:
+def reasons_for_no_plan(crew: Crew, settings: Settings, stop: Event) -> tuple[tuple[str, ...], bool]:
+    """The reasons, and whether the user cut the search for them short. They then name more rules."""
     from jitshop.engines.cpsat.conflict import colliding_rules
 
-    return colliding_rules(board.instance, max(LEAST_SECONDS_FOR_REASONS, board.remaining))
+    seconds = max(LEAST_SECONDS_FOR_REASONS, min(crew.board.remaining, settings.work_limit or math.inf))
+    halt = Event()
+    # In a thread, because CP-SAT does not see Ctrl-C.
+    with ThreadPoolExecutor(1, "jitshop") as thread:
+        try:
+            reasons = thread.submit(colliding_rules, crew.board.instance, seconds, halt.is_set)
+            with suppress(KeyboardInterrupt):
+                while not stop.is_set() and not wait([reasons], TICK).done:
+                    crew.tick()
+            interrupted = not reasons.done()
+        finally:
+            halt.set()
+    return reasons.result(), interrupted
 
 
 def _offer_first_plan(board: Board, previous: Plan | None) -> None:

@@ -62,7 +62,8 @@ def solve(
         )
     settings = checked_settings(engine, workers, seed, work_limit, formulation, horizon)
     seconds = checked_time_limit(time_limit, settings)
-    listener = _Listener(progress, on_notice, stop or Event())
+    stop = stop or Event()
+    listener = _Listener(progress, on_notice, stop)
     listener.tell(*problem.notices)
     try:
         prepared = prepare(problem, start, now)
@@ -93,7 +94,9 @@ def solve(
 
     result = result_of(board, prepared)
     if result.status == "infeasible":
-        result = replace(result, reasons=portfolio.reasons_for_no_plan(board))
+        reasons, cut_short = portfolio.reasons_for_no_plan(crew, settings, stop)
+        result = replace(result, reasons=reasons)
+        listener.interrupted |= cut_short
     elif result.status == "unknown" and gave_up and settings.work_limit is None:
         result = replace(result, reasons=(GAVE_UP,))
     listener.watch(board)

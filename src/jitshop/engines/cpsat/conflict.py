@@ -29,20 +29,26 @@ class Rule(NamedTuple):
     operation: int | None = None
 
 
-def colliding_rules(instance: Instance, seconds: float) -> tuple[str, ...]:
+def colliding_rules(
+    instance: Instance, seconds: float, stopped: Callable[[], bool] = bool
+) -> tuple[str, ...]:
     """Sentences on a shop that is proven to have no plan. Given time, every rule named is needed."""
     shop, until = instance.shop, time.monotonic() + seconds
 
     def collide(rules: Sequence[Rule]) -> bool:
         give_up = min(until, time.monotonic() + seconds / CHECKS_IN_THE_TIME)
-        return bool(rules) and _proven_to_collide(shop, rules, lambda: time.monotonic() >= give_up)
+        return bool(rules) and _proven_to_collide(
+            shop, rules, lambda: time.monotonic() >= give_up or stopped()
+        )
 
     rules = _rules(shop)
     size = len(rules)
     while size > 1:
         size = (min(size, len(rules)) + 1) // 2
         for first in reversed(range(0, len(rules), size)):
-            if time.monotonic() < until and collide(rest := rules[:first] + rules[first + size :]):
+            if time.monotonic() >= until or stopped():
+                return _sentences(instance, rules)
+            if collide(rest := rules[:first] + rules[first + size :]):
                 rules = rest
     return _sentences(instance, rules) if rules else ()
 
