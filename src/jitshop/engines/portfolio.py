@@ -11,6 +11,7 @@ from jitshop.engines import compiling
 from jitshop.engines.board import Board
 from jitshop.engines.bound.simple import simple_bound
 from jitshop.engines.crew import TICK, Crew
+from jitshop.engines.crowding import crowded_deadline
 from jitshop.engines.greedy import first_plan
 from jitshop.engines.lanes import Lane, run_cpsat
 from jitshop.engines.lockstep import run_in_lockstep
@@ -39,6 +40,8 @@ def run(crew: Crew, engine: str, settings: Settings, previous: Plan | None, anno
         crew.tick()
     if native:
         crew.guarded("bound", lambda: board.raise_bound(simple_bound(board.shop), "the simple bound"))
+        if board.best is None:
+            crew.guarded("bound", partial(_look_for_crowding, board))
     crew.tick()
     if board.stopped:
         return
@@ -63,6 +66,8 @@ def wind_up(crew: Crew, previous: Plan | None, interrupted: bool) -> None:
 
 def reasons_for_no_plan(crew: Crew, settings: Settings, stop: Event) -> tuple[tuple[str, ...], bool]:
     """The reasons, and whether the user cut the search for them short. They then name more rules."""
+    if crowding := _crowding(crew.board):
+        return (crowding,), False
     from jitshop.engines.cpsat.conflict import colliding_rules
 
     seconds = max(LEAST_SECONDS_FOR_REASONS, min(crew.board.remaining, settings.work_limit or math.inf))
@@ -78,6 +83,16 @@ def reasons_for_no_plan(crew: Crew, settings: Settings, stop: Event) -> tuple[tu
         finally:
             halt.set()
     return reasons.result(), interrupted
+
+
+def _crowding(board: Board) -> str | None:
+    """Tiny problems are left to CP-SAT, which names fewer jobs."""
+    return crowded_deadline(board.instance) if len(board.shop.job_of) > TINY_OPERATIONS else None
+
+
+def _look_for_crowding(board: Board) -> None:
+    if _crowding(board):
+        board.prove_infeasible("the machines' loads")
 
 
 def _offer_first_plan(board: Board, previous: Plan | None) -> None:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from jitshop.engines.cpsat.excerpt import excerpt
 from jitshop.engines.cpsat.model import NoRoom, ShopModel, Stopped
 from jitshop.engines.cpsat.solver import new_solver, solve
+from jitshop.engines.excerpt import excerpt
 from jitshop.engines.instance import Instance
 from jitshop.engines.ranges import predecessors_of, ranges_within
 from jitshop.engines.shop import FREE, NEVER, Ints, Shop
