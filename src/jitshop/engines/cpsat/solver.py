@@ -1,7 +1,9 @@
 """Running CP-SAT safely inside a thread."""
 
+import atexit
 import math
 import threading
+import time
 from collections.abc import Callable
 
 from ortools.sat.python import cp_model
@@ -14,6 +16,9 @@ WORK_UNIT = 0.1
 """On these models, CP-SAT's deterministic time advances about this much in a second."""
 MOST_SPANS_TO_PRESOLVE = 300
 """Presolve adds domains span by span, without looking for a stop. Decades of shifts take gigabytes."""
+LONGEST_WAIT_AT_EXIT = 10.0
+
+_running: set[cp_model.CpSolver] = set()
 
 
 def new_solver(seed: int = 0, work: float = math.inf, workers: int = 1) -> cp_model.CpSolver:
@@ -62,13 +67,25 @@ def solve(
                 solver.stop_search()
 
     threading.Thread(target=watch, name="cpsat watcher", daemon=True).start()
+    _running.add(solver)
     try:
         status = solver.solve(model.cp, _Plans(model, on_plan))
     finally:
+        _running.discard(solver)
         done.set()
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused the model: {solver.solution_info()[:200]}")
     return status
+
+
+@atexit.register
+def _end_solvers() -> None:
+    """A solver that was left behind aborts the process if it returns while Python shuts down."""
+    give_up = time.monotonic() + LONGEST_WAIT_AT_EXIT
+    while _running and time.monotonic() < give_up:
+        for solver in list(_running):
+            solver.stop_search()
+        time.sleep(POLL_SECONDS)
 
 
 def whole_bound(bound: float) -> int:
