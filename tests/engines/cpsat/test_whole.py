@@ -157,4 +157,12 @@ def test_a_due_date_after_decades_of_shifts_does_not_exhaust_the_memory():
     hours = "Mon-Fri 08:00-12:00, 13:00-17:00"
     problem = Problem(jobs, start="2026-03-04T08:00", time_unit="minutes", hours=hours)
     result = solve(problem, engine="cpsat", workers=1, time_limit=60)
-    assert (result.status, result.notices) == ("optimal", ())
+    assert result.schedule
+    assert not result.notices
+
+
+def test_nothing_is_proven_without_presolve(monkeypatch):
+    monkeypatch.setattr("jitshop.engines.cpsat.solver.MOST_SPANS_TO_PRESOLVE", 0)
+    jobs = [Job(name, [Operation("Saw", {"Saw": 2})], due=2) for name in "AB"]
+    result = solve(Problem(jobs), engine="cpsat", workers=1)
+    assert (result.status, result.cost, result.lower_bound) == ("feasible", 2, 0)

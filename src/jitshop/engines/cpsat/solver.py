@@ -14,7 +14,7 @@ from jitshop.engines.shop import Plan
 POLL_SECONDS = 0.02
 WORK_UNIT = 0.1
 """On these models, CP-SAT's deterministic time advances about this much in a second."""
-MOST_SPANS_TO_PRESOLVE = 300
+MOST_SPANS_TO_PRESOLVE = 1_000
 """Presolve adds domains span by span, without looking for a stop. Decades of shifts take gigabytes."""
 LONGEST_WAIT_AT_EXIT = 10.0
 
@@ -50,14 +50,18 @@ class _Plans(cp_model.CpSolverSolutionCallback):
         self._on_plan(self._model.plan(list(self.response_proto.solution)))
 
 
+def can_prove(model: ShopModel) -> bool:
+    """Only with presolve. Without it, OR-Tools 9.15 calls plans optimal that are not, on a shop of 8 jobs."""
+    return model.most_spans <= MOST_SPANS_TO_PRESOLVE
+
+
 def solve(
     solver: cp_model.CpSolver,
     model: ShopModel,
     stopped: Callable[[], bool],
     on_plan: Callable[[Plan], object],
 ) -> cp_model.CpSolverStatus:
-    if model.most_spans > MOST_SPANS_TO_PRESOLVE:
-        solver.parameters.cp_model_presolve = False
+    solver.parameters.cp_model_presolve = can_prove(model)
     done = threading.Event()
 
     def watch() -> None:
