@@ -1,5 +1,6 @@
 import signal
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from support.brute_force import best_cost
 from support.poor_plans import board_with_poor_plan, checked_cost
 from support.tiny import tiny_problem
 
-from jitshop import Job, Machine, Operation, Problem, generate, solve
+from jitshop import Job, Machine, Operation, Problem, generate, read, solve
 from jitshop.engines import cpsat
 from jitshop.engines.board import Board
 from jitshop.engines.cpsat import horizons, whole
@@ -157,12 +158,11 @@ def test_a_due_date_after_decades_of_shifts_does_not_exhaust_the_memory():
     hours = "Mon-Fri 08:00-12:00, 13:00-17:00"
     problem = Problem(jobs, start="2026-03-04T08:00", time_unit="minutes", hours=hours)
     result = solve(problem, engine="cpsat", workers=1, time_limit=60)
-    assert result.schedule
-    assert not result.notices
+    assert (result.status, result.notices) == ("optimal", ())
 
 
-def test_nothing_is_proven_without_presolve(monkeypatch):
-    monkeypatch.setattr("jitshop.engines.cpsat.solver.MOST_SPANS_TO_PRESOLVE", 0)
-    jobs = [Job(name, [Operation("Saw", {"Saw": 2})], due=2) for name in "AB"]
-    result = solve(Problem(jobs), engine="cpsat", workers=1)
-    assert (result.status, result.cost, result.lower_bound) == ("feasible", 2, 0)
+@pytest.mark.parametrize("seed", [83, 87, 89, 101, 113])
+def test_a_shop_that_misleads_inprocessing_gets_its_true_optimum(seed):
+    problem = read(Path(__file__).with_name("misleads-inprocessing.json"))
+    result = solve(problem, engine="cpsat", workers=1, seed=seed, time_limit=60)
+    assert (result.status, result.cost) == ("optimal", 19)

@@ -14,7 +14,7 @@ from jitshop.engines.shop import Plan
 POLL_SECONDS = 0.02
 WORK_UNIT = 0.1
 """On these models, CP-SAT's deterministic time advances about this much in a second."""
-MOST_SPANS_TO_PRESOLVE = 1_000
+MOST_SPANS_TO_PRESOLVE = 300
 """Presolve adds domains span by span, without looking for a stop. Decades of shifts take gigabytes."""
 LONGEST_WAIT_AT_EXIT = 10.0
 
@@ -32,6 +32,8 @@ def new_solver(seed: int = 0, work: float = math.inf, workers: int = 1) -> cp_mo
     solver.parameters.interleave_search = workers > 1 and work < math.inf  # Makes the threads repeatable.
     # In OR-Tools 9.15 the core-based search calls plans optimal that are not, on a loose shop of 15 jobs.
     solver.parameters.ignore_subsolvers.append("*core*")
+    # So does its inprocessing of clauses, on a shop of 8 jobs with closed time.
+    solver.parameters.use_sat_inprocessing = False
     if workers == 1:
         # On these models the linear relaxation and a thorough presolve cost more than they save.
         solver.parameters.linearization_level = 0
@@ -50,18 +52,14 @@ class _Plans(cp_model.CpSolverSolutionCallback):
         self._on_plan(self._model.plan(list(self.response_proto.solution)))
 
 
-def can_prove(model: ShopModel) -> bool:
-    """Only with presolve. Without it, OR-Tools 9.15 calls plans optimal that are not, on a shop of 8 jobs."""
-    return model.most_spans <= MOST_SPANS_TO_PRESOLVE
-
-
 def solve(
     solver: cp_model.CpSolver,
     model: ShopModel,
     stopped: Callable[[], bool],
     on_plan: Callable[[Plan], object],
 ) -> cp_model.CpSolverStatus:
-    solver.parameters.cp_model_presolve = can_prove(model)
+    if model.most_spans > MOST_SPANS_TO_PRESOLVE:
+        solver.parameters.cp_model_presolve = False
     done = threading.Event()
 
     def watch() -> None:

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 from jitshop.engines.board import Board
 from jitshop.engines.cpsat.horizons import growing_horizons
 from jitshop.engines.cpsat.model import NoRoom, ShopModel, Stopped
-from jitshop.engines.cpsat.solver import WORK_UNIT, can_prove, new_solver, solve, whole_bound
+from jitshop.engines.cpsat.solver import WORK_UNIT, new_solver, solve, whole_bound
 from jitshop.engines.ranges import ranges_within, shortest_durations
 from jitshop.engines.settings import Settings
 
@@ -74,10 +74,10 @@ class _Attempt:
         board, best = self.board, self.board.best
         ranges = ranges_within(board.shop, horizon, best.cost if best else None)
         safe = ranges_within(board.shop, board.shop.horizon, best.cost if best else None)
-        is_proof = (ranges.latest_finish >= safe.latest_finish).all()
+        holds_an_optimum = (ranges.latest_finish >= safe.latest_finish).all()
 
         def raise_bound(bound: float) -> None:
-            if is_proof:
+            if holds_an_optimum:
                 board.raise_bound(bound, SOURCE)
 
         try:
@@ -87,7 +87,6 @@ class _Attempt:
             return 0
         except Stopped:
             return 0
-        is_proof &= can_prove(model)
         if by_lp:
             solver.parameters.linearization_level = 2
             model.add_order_literals()
