@@ -11,7 +11,7 @@ from jitshop.engines.board import Board
 from jitshop.engines.compiling import is_loaded
 from jitshop.engines.crew import Crew
 from jitshop.engines.settings import Settings
-from jitshop.engines.shop import Plan
+from jitshop.engines.shop import FREE, Plan
 
 BOUND_SHARES = (0.2, 0.6)
 """Of one worker's time, from short runs to long ones. A long run gains little from a second search."""
@@ -22,7 +22,7 @@ LONGEST_PLAN = 600.0
 """A run without a time limit is divided as if it had this one."""
 
 PATIENCE = 1e-3
-"""Seconds, times the operations squared, for which the search may gain nothing before proofs get half."""
+"""Seconds, times the free operations squared, that the search may gain nothing before proofs get half."""
 MAKESPAN_PATIENCE = 2e-5
 MOST_PROOF_SHARE = 0.6
 LAST_SECONDS = 0.3
@@ -59,7 +59,8 @@ class Lane:
         self._alone = settings.workers == 1
         is_last = proving and number == settings.workers - 1
         operations = len(self._board.shop.job_of)
-        self._patience = operations**2 * (MAKESPAN_PATIENCE if self._board.shop.makespan else PATIENCE)
+        movable = max(1, int((self._board.shop.fixed_start == FREE).sum()))
+        self._patience = movable**2 * (MAKESPAN_PATIENCE if self._board.shop.makespan else PATIENCE)
         self._began = self._board.elapsed
         self._bound_seconds = seconds_for_bound(self._board.remaining) / (1 + self._alone)
         self._search = _Task("search", improve_plan(self._board, settings, number, previous))
