@@ -22,6 +22,7 @@ from jitshop.engines.shop import Ints
 
 WORK_OF_A_PROPOSAL = 4
 """In operations timed."""
+PAIRS_IN_A_WORK = 256
 
 
 @kernel
@@ -52,11 +53,12 @@ def anneal(state: State, kinds: Ints, costly: Ints, temperature: float, work: in
     state = by_reference(state)
     stream, tally = state.stream, state.tally[0]
     while work > 0 and tally.cost > 0:
-        work -= WORK_OF_A_PROPOSAL
         if uniform(stream) < tuning.AIMED_SHARE:
             operation = _blocker(state, state.links[costly[below(stream, len(costly))]].job)
         else:
             operation = state.movable[below(stream, len(state.movable))]
+        # Some moves look at all pairs of two jobs' operations, which counts once jobs are very long.
+        work -= WORK_OF_A_PROPOSAL + state.jobs[state.links[operation].job].size ** 2 // PAIRS_IN_A_WORK
         propose(state, operation, kinds[below(stream, len(kinds))])
         if not tally.edits and not tally.retargets:
             continue
