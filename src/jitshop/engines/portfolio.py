@@ -108,7 +108,7 @@ def _start_native(
     if proving and len(board.shop.job_of) <= TINY_OPERATIONS:
         _try_cpsat_alone(crew, settings)
     if not board.stopped:
-        _load_kernels(crew, list(compiling.KERNEL_MODULES) if proving else ["search"], announce)
+        _load_kernels(crew, list(compiling.KERNEL_MODULES) if proving else ["search", "branching"], announce)
     if board.stopped:
         return
     if not compiling.is_loaded("search"):

@@ -1,1 +1,1 @@
-"""Branch and bound on the prices of machine time: the exact method for small shops with due dates."""
+"""Jobs' paths through priced machine time: branch and bound on small shops, and the search's bidding."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from jitshop.engines.board import Board
 from jitshop.engines.branching.ascent import Climb, ascend, new_climb
+from jitshop.engines.branching.bidding import bid, new_market
 from jitshop.engines.branching.narrowing import measure, strike_blocked_runs, strike_dear_runs
 from jitshop.engines.branching.paths import new_scratch
 from jitshop.engines.branching.splits import Gains, Split, best_split, child
@@ -55,6 +56,7 @@ def warm_up() -> None:
     table, root = table_and_root(build_instance(Problem(jobs)).shop, 2)
     scratch = new_scratch(table, root)
     measure(table, root, scratch)
+    bid(table, root, scratch, new_market(table, root), np.zeros((1, 1), np.int64), np.ones(1, np.float32))
     ascend(table, root, scratch, new_climb(table, root, *AT_A_NODE), 0, 1, -NEVER, 0)
     strike_dear_runs(table, root, scratch, 0)
     strike_blocked_runs(table, root, scratch)

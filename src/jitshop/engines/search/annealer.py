@@ -34,6 +34,10 @@ class Annealer:
         self._first_overrun_weight = float(self.tally["overrun_weight"])
         self._published = np.inf
 
+    def mean_job_cost(self, cost: float) -> float:
+        """In the unit of temperature."""
+        return float(cost / len(self.shop.due) / self.scale)
+
     def load(self, option: Ints, rank: Ints, targets: Ints, home: Plan | None = None) -> float:
         """Take up the plan that runs operations in order of rank, and return its cost.
 

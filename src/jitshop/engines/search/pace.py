@@ -8,6 +8,8 @@ from jitshop.engines.board import Board
 LONGEST_SLICE = 0.025
 """Compiled code does not see Ctrl-C, so it returns about this often."""
 LEAST_SLICES = 30
+LEAST_SECONDS = 0.002
+"""With less than this left, a search ends."""
 
 
 class Pace:
@@ -25,8 +27,12 @@ class Pace:
         length = min(LONGEST_SLICE, seconds / LEAST_SLICES)
         began = self.now
         while (spent := self.now - began) < seconds:
-            self._worked += length
+            self.count(length)
             yield spent / seconds, length
+
+    def count(self, seconds: float) -> None:
+        """Note work that takes a typical core this long."""
+        self._worked += seconds
 
     @property
     def now(self) -> float:

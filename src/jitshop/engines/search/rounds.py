@@ -1,4 +1,4 @@
-"""The search's loop: rounds of growing length, each of which builds a new plan or reheats the best."""
+"""The search's loop: rounds of growing length, which build anew or reheat the best plan, and auctions."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -9,9 +9,10 @@ from jitshop.engines.board import Board
 from jitshop.engines.instance import build_instance
 from jitshop.engines.search import tuning
 from jitshop.engines.search.annealer import Annealer
+from jitshop.engines.search.auction import Auctions
 from jitshop.engines.search.building import build, can_build, choose_sides
 from jitshop.engines.search.common_due import has_common_due_date
-from jitshop.engines.search.pace import Pace, between
+from jitshop.engines.search.pace import LEAST_SECONDS, Pace, between
 from jitshop.engines.settings import Settings
 from jitshop.engines.shop import Plan
 from jitshop.model.problem import Problem
@@ -19,7 +20,6 @@ from jitshop.model.problem import Problem
 SIDES_SHARE = 0.4
 MOST_SIDES_SECONDS = 3.0
 FIRST_REPLAN_SHARE = 0.3
-LEAST_SECONDS = 0.002
 
 
 def warm_up() -> None:
@@ -40,16 +40,21 @@ def improve_plan(board: Board, settings: Settings, lane: int, previous: Plan | N
     annealer, recipe = Annealer(board, pace, random), tuning.recipe_for(shop)
     natural = float(np.clip(tuning.ROUND_SECONDS * len(shop.job_of) ** 3, *tuning.FIRST_ROUND_SECONDS))
     has_built, is_v_shaped = False, has_common_due_date(shop)
+    auctions = Auctions(annealer)
     for turn in count():
+        keeps_to_previous = previous is not None and (
+            turn == 0 or (lane == 0 and (settings.workers > 1 or turn % 2 == 0))
+        )
+        if turn and not keeps_to_previous and not is_v_shaped:
+            yield from auctions.catch_up()
         left, began, best, home = pace.left, pace.now, board.best and board.best.plan, None
         if left < LEAST_SECONDS or not len(annealer.state.movable) or board.proven:
             return
         is_last = left < 1.7 * natural
         seconds = left if is_last else natural
         natural *= tuning.ROUND_GROWTH
-        keeps_to_previous = turn == 0 or (lane == 0 and (settings.workers > 1 or turn % 2 == 0))
         reheats = has_built and (is_last or random.random() > tuning.FRESH_SHARE)
-        if best and previous is not None and keeps_to_previous:
+        if best and keeps_to_previous:
             home, seconds = previous, seconds if turn else min(seconds, FIRST_REPLAN_SHARE * left)
             annealer.load_plan(best, home)
         elif best and (reheats or not can_build(annealer)):
@@ -67,8 +72,11 @@ def improve_plan(board: Board, settings: Settings, lane: int, previous: Plan | N
         if turn:
             hot *= between(tuning.LATER_HEATS, random.random())
         elif not shop.makespan:
-            mean_job_cost = annealer.tally["cost"] / len(shop.due) / annealer.scale
+            mean_job_cost = annealer.mean_job_cost(annealer.tally["cost"])
             hot = min(hot, max(tuning.QUENCH_TEMPERATURE, tuning.HEAT_FOR_COST * mean_job_cost))
+            if mean_job_cost < tuning.LOOSE_WHEN_BUILT and auctions.are_possible:
+                seconds = min(seconds, tuning.LOOSE_FIRST_SHARE * left)
+                natural = min(natural, seconds)
         yield from annealer.anneal(
             max(LEAST_SECONDS, seconds - (pace.now - began)), (hot, min(hot, cold)), home
         )

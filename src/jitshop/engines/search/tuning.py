@@ -11,6 +11,7 @@ REORDERING_RATE = 2.2e8
 BALANCING_RATE = 1e9
 PACKING_RATE = 3e7
 ANNEALING_RATE = 1.7e7
+BIDDING_RATE = 7e9
 
 # Rounds. The first lasts the operations cubed times this, and each is longer than the one before.
 ROUND_SECONDS = 3e-7
@@ -43,6 +44,20 @@ PACKING_HEAD_START = 1.5
 CLASH_WEIGHTS = (0.02, 1.3)
 OWN_CLASH_WEIGHT = 0.5
 
+# Auctions.
+LOOSE_WHEN_BUILT, LOOSE = 0.9, 0.4
+"""A shop is loose if its mean job costs less than this, in the unit of temperature: at first, and later."""
+LOOSE_FIRST_SHARE = 0.25
+"""Of the time, the most that a loose shop's first round may take, so that auctions get the rest."""
+LEAST_AUCTIONS = 6
+FIRST_SWEEPS, MOST_SWEEPS = 100, 300
+TOLLS = (0.05, 0.3)
+"""The first and the last, in mean weights."""
+SWEEPS_OVERTIME = 1.5
+"""While jobs still clash, an auction goes on past its last toll, up to this many times its length."""
+POLISHING_SHARE = 0.8
+POLISHING_TEMPERATURES = (0.04, 0.022)
+
 # Annealing.
 FARTHEST_STEP = 10
 MACHINE_CHANGE_REACH = 1.5
@@ -69,6 +84,11 @@ class Recipe(NamedTuple):
     packing_share: float
     packing_temperatures: tuple[float, float]
     temperatures: tuple[float, float]
+
+
+def auction_share(shop: Shop, mean_job_cost: float) -> float:
+    """Of a search's time. In a congested shop, the more work there is, the better annealing does."""
+    return 0.8 if mean_job_cost < LOOSE else min(0.6, 50 / len(shop.job_of))
 
 
 def recipe_for(shop: Shop) -> Recipe:
