@@ -163,7 +163,9 @@ def _best_rival(results: Results, shop: str) -> float | None:
 
 
 def _worst(results: Results, shop: str, key: str) -> float | None:
-    return max((cost_of(run, key) for run in results.runs(shop, seconds=None)), default=None)
+    """Over the runs of the command. Shorter runs call Python, and are not watched from outside."""
+    runs = [run for run in results.runs(shop, seconds=None) if run["seconds"] >= SHORT]
+    return max((cost_of(run, key) for run in runs), default=None)
 
 
 def _ratios(pairs: list[tuple[float | None, float | None]]) -> list[float]:

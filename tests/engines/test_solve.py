@@ -56,7 +56,7 @@ def test_the_result_is_never_worse_than_the_start(engine):
 def test_progress_falls_to_the_result_on_the_callers_thread():
     seen, threads = [], set()
     result = solve(
-        BUSY, work_limit=0.3, progress=lambda at: (seen.append(at), threads.add(threading.get_ident()))
+        BUSY, work_limit=0.3, on_progress=lambda at: (seen.append(at), threads.add(threading.get_ident()))
     )
     costs = [point.cost for point in seen]
     assert costs == sorted(costs, reverse=True)
@@ -81,7 +81,7 @@ def test_ctrl_c_returns_the_best_plan_so_far():
         if len(set(seen)) == 2 and seen.count(point.cost) == 1:
             raise KeyboardInterrupt
 
-    result = solve(BUSY, time_limit=600, progress=press_once_improved)
+    result = solve(BUSY, time_limit=600, on_progress=press_once_improved)
     assert result.interrupted
     assert result.cost < seen[0]
 
@@ -104,7 +104,7 @@ def test_the_others_go_on_when_the_search_fails(monkeypatch):
     monkeypatch.setattr(rounds, "improve_plan", broken)
     stop = threading.Event()
     result = solve(
-        BUSY, time_limit=600, workers=2, stop=stop, progress=lambda at: at.lower_bound and stop.set()
+        BUSY, time_limit=600, workers=2, stop=stop, on_progress=lambda at: at.lower_bound and stop.set()
     )
     assert check(BUSY, result.schedule)
     assert result.lower_bound > 0
@@ -196,6 +196,14 @@ def test_the_search_for_reasons_can_be_stopped(monkeypatch, by_ctrl_c):
 
     monkeypatch.setattr(conflict, "_proven_to_collide", endless_check)
     jobs = [Job(name, [Operation("Saw", {"Left": 2, "Right": 2})], deadline=3) for name in "ABC"]
-    result = solve(Problem(jobs), time_limit=3600, workers=1, progress=interrupt, stop=stop)
+    result = solve(Problem(jobs), time_limit=3600, workers=1, on_progress=interrupt, stop=stop)
     assert (result.status, result.interrupted) == ("infeasible", True)
     assert 'job "C" must finish by 3' in result.reasons[0]
+
+
+def test_a_limit_that_leaves_no_time_to_search_says_so():
+    result = solve(BUSY, time_limit=1e-6)
+    assert check(BUSY, result.schedule)
+    assert result.notices == (
+        "The time limit ran out before the search began. Allow more time for a good plan.",
+    )

@@ -144,3 +144,21 @@ def test_rows_may_be_dicts_named_tuples_or_a_data_frame_and_leave_out_the_end():
 def test_what_is_no_schedule_is_refused(rows, words):
     with pytest.raises(InputError, match=words):
         check(PROBLEM, rows)
+
+
+def test_a_missing_end_is_not_stretched_over_closed_time_unless_the_work_may_pause():
+    def broken_rules(pausable):
+        saw = Job("A", [Operation("Saw", {"Saw": 3}, pausable=pausable)], due=9)
+        problem = Problem([saw], [Machine("Saw", closed=[(2, 3)])])
+        verdict = check(problem, [{"job": "A", "stage": "Saw", "machine": "Saw", "start": 0}])
+        return len(verdict.violations), verdict.jobs[0].finish
+
+    assert broken_rules(pausable=True) == (0, 4)
+    assert broken_rules(pausable=False) == (1, 3)
+
+
+def test_a_date_in_a_local_spelling_is_told_the_one_to_use():
+    with pytest.raises(InputError, match="Write a date as 2026-03-02"):
+        Problem(
+            [Job("A", [Operation("Saw", {"Saw": 3})], due="2.3.2026")], start="2026-03-01", time_unit="hours"
+        )

@@ -114,7 +114,9 @@ def test_rounds_share_the_best_plan_and_outlive_a_killed_worker(client, address,
 
     monkeypatch.setattr(cluster_link.Cluster, "submit", spy)
     with worker(client) as victim:
-        result = solve_on_cluster(problem, address, engine="cpsat", time_limit=300, progress=steer, stop=stop)
+        result = solve_on_cluster(
+            problem, address, engine="cpsat", time_limit=300, on_progress=steer, stop=stop
+        )
         assert victim.wait(timeout=60) != 0
     assert result.interrupted
     assert jitshop.check(problem, result.schedule).cost == result.cost <= costs[-1] < costs[0]

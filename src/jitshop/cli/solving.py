@@ -79,7 +79,7 @@ def _solve(request: Request, problem: Problem, lifetime: Lifetime) -> Result:
             problem,
             time_limit=_time_left(request, problem, lifetime),
             start=start,
-            progress=live.progress,
+            on_progress=live.progress,
             on_notice=live.notice,
             stop=lifetime.stop,
             **{**request.options, "now": now},

@@ -16,6 +16,8 @@ from jitshop.engines.shop import FREE, Plan
 BOUND_SHARES = (0.2, 0.6)
 """Of one worker's time, from short runs to long ones. A long run gains little from a second search."""
 SECONDS_FOR_ALL_BOUND = 50
+SMALL_BOUND = (3.0, 4e-4)
+"""A proof serves small shops better: the bound gets these seconds, or this times the operations squared."""
 BOUND_OVERRUN = 1.4
 """The bound plans its work by count, and its last step gains most, so a slow machine may let it finish."""
 LONGEST_PLAN = 600.0
@@ -62,7 +64,8 @@ class Lane:
         movable = max(1, int((self._board.shop.fixed_start == FREE).sum()))
         self._patience = movable**2 * (MAKESPAN_PATIENCE if self._board.shop.makespan else PATIENCE)
         self._began = self._board.elapsed
-        self._bound_seconds = seconds_for_bound(self._board.remaining) / (1 + self._alone)
+        enough = max(SMALL_BOUND[0], SMALL_BOUND[1] * operations**2)
+        self._bound_seconds = min(enough, seconds_for_bound(self._board.remaining) / (1 + self._alone))
         self._search = _Task("search", improve_plan(self._board, settings, number, previous))
         self._bound = _Task("bound", self._bounding() if is_last and is_loaded("bound") else None)
         self._cpsat = _Task(

@@ -44,6 +44,7 @@ def run(crew: Crew, engine: str, settings: Settings, previous: Plan | None, anno
             crew.guarded("bound", partial(_look_for_crowding, board))
     crew.tick()
     if board.stopped:
+        _tell_if_out_of_time(board)
         return
     if engine == "milp":
         crew.start("MILP", lambda: milp.run(board, settings))
@@ -95,6 +96,11 @@ def _look_for_crowding(board: Board) -> None:
         board.prove_infeasible("the machines' loads")
 
 
+def _tell_if_out_of_time(board: Board) -> None:
+    if not board.remaining and not board.proven:
+        board.notice("The time limit ran out before the search began. Allow more time for a good plan.")
+
+
 def _offer_first_plan(board: Board, previous: Plan | None) -> None:
     plan = first_plan(board.shop, previous)
     if plan is not None:
@@ -110,6 +116,7 @@ def _start_native(
     if not board.stopped:
         _load_kernels(crew, list(compiling.KERNEL_MODULES) if proving else ["search", "branching"], announce)
     if board.stopped:
+        _tell_if_out_of_time(board)
         return
     if not compiling.is_loaded("search"):
         if proving:

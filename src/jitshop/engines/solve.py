@@ -35,7 +35,7 @@ def solve(
     start: Result | Schedule | None = None,
     now: Point | None = None,
     work_limit: float | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
     on_notice: Callable[[str], object] | None = None,
     stop: Event | None = None,
 ) -> Result:
@@ -51,7 +51,7 @@ def solve(
         now: Replan from this moment: work of `start` that has begun stays, and nothing else starts sooner.
         work_limit: Work for each worker, in units of very roughly a second. With the same seed and workers,
             it gives the same plan.
-        progress: Called on this thread at each improvement, and several times a second.
+        on_progress: Called on this thread at each improvement, and several times a second.
         on_notice: Called on this thread with each notice as it arises.
         stop: Setting it, like Ctrl-C, returns the best plan so far, with `interrupted` true.
     """
@@ -63,7 +63,7 @@ def solve(
     settings = checked_settings(engine, workers, seed, work_limit, formulation, horizon)
     seconds = checked_time_limit(time_limit, settings)
     stop = stop or Event()
-    listener = _Listener(progress, on_notice, stop)
+    listener = _Listener(on_progress, on_notice, stop)
     listener.tell(*problem.notices)
     try:
         prepared = prepare(problem, start, now)
@@ -118,12 +118,12 @@ class _Listener:
 
     def __init__(
         self,
-        progress: Callable[[Progress], object] | None,
+        on_progress: Callable[[Progress], object] | None,
         on_notice: Callable[[str], object] | None,
         stop: Event,
     ) -> None:
         self.interrupted = False
-        self._progress, self._on_notice, self._stop = progress, on_notice, stop
+        self._on_progress, self._on_notice, self._stop = on_progress, on_notice, stop
         self._told: set[str] = set()
 
     def tell(self, *notices: str) -> None:
@@ -134,8 +134,8 @@ class _Listener:
 
     def watch(self, board: Board) -> None:
         self.tell(*board.notices)
-        if self._progress:
-            self._progress(progress_of(board, board.elapsed, board.best and board.best.cost, board.bound))
+        if self._on_progress:
+            self._on_progress(progress_of(board, board.elapsed, board.best and board.best.cost, board.bound))
         if self._stop.is_set() and not board.stopped:
             self.interrupted = True
             board.stop()

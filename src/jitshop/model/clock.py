@@ -83,11 +83,19 @@ class Clock:
             return moment
         day = as_date(moment)
         if day is None:
-            return exact(moment)
+            return self._plain_number(moment)
         if self.start is None:
             raise ValueError(f'{quoted(moment)} is a date, so the problem needs "start" and "time_unit"')
         whole_day = timedelta(days=end_of_day and not isinstance(day, datetime))
         return self.units(as_datetime(day) - self.start + whole_day)
+
+    def _plain_number(self, moment: Any) -> Number:
+        try:
+            return exact(moment)
+        except ValueError as error:
+            if self.start is None or not isinstance(moment, str):
+                raise
+            raise ValueError(f"{error}. Write a date as 2026-03-02 or 2026-03-02T08:30") from None
 
     def moment(self, number: Number) -> Moment:
         if self.start is None or self.unit is None:

@@ -46,7 +46,9 @@ def to_slots(problem: Problem, schedule: Schedule) -> tuple[Slot, ...]:
     if hasattr(schedule, "columns") and hasattr(schedule, "to_dict"):
         schedule = schedule.to_dict("records")
     if not isinstance(schedule, Iterable) or isinstance(schedule, str | Mapping):
-        raise InputError("A schedule is a list of assignments, such as result.schedule. Here there is none.")
+        raise InputError(
+            f"A schedule is a list of assignments, such as result.schedule, not {quoted(schedule)}."
+        )
     entries = tuple(schedule)
     if len(ready := tuple(entry for entry in entries if isinstance(entry, Slot))) == len(entries):
         return ready
@@ -54,7 +56,7 @@ def to_slots(problem: Problem, schedule: Schedule) -> tuple[Slot, ...]:
     if problem.start is None:
         # A plan's times are sums of the problem's, so they may pass its limit.
         values.largest_time *= limits.MOST_OPERATIONS
-    durations = {(job.name, each.stage): each.durations for job in problem.jobs for each in job.operations}
+    operations = {(job.name, each.stage): each for job in problem.jobs for each in job.operations}
     slots, faults = [], []
     for index, entry in enumerate(entries):
         row = _fields(entry)
@@ -65,8 +67,9 @@ def to_slots(problem: Problem, schedule: Schedule) -> tuple[Slot, ...]:
             start = end = values.point(row["start"])
             if row.get("end") is not None:
                 end = values.point(row["end"])
-            elif duration := durations.get((job, stage), {}).get(machine):
-                end = problem.calendars[machine].end_of_work(start, duration)
+            elif (operation := operations.get((job, stage))) and (length := operation.durations.get(machine)):
+                calendar = problem.calendars[machine]
+                end = calendar.end_of_work(start, length) if operation.pausable else start + length
             slots.append(Slot(job, stage, machine, start, end))
         except ValueError as error:
             faults.append(Fault(f"job {quoted(row.get('job', '?'))}: {error}.", ("schedule", index)))

@@ -50,7 +50,7 @@ def solve_on_cluster(
     start: Result | Schedule | None = None,
     now: Point | None = None,
     work_limit: float | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
     on_notice: Callable[[str], object] | None = None,
     stop: Event | None = None,
 ) -> Result:
@@ -77,7 +77,7 @@ def solve_on_cluster(
     if (plan := first_plan(board.shop, prepared.previous)) is not None:
         board.offer(plan, "the first plan")
     options = {"engine": engine, "workers": settings.workers, "now": prepared.now, "seed": settings.seed}
-    rounds = _Rounds(board, start, options, progress, on_notice, stop or Event())
+    rounds = _Rounds(board, start, options, on_progress, on_notice, stop or Event())
     try:
         rounds.watch()
         with connect(address) as cluster:
@@ -109,7 +109,7 @@ class _Rounds:
     board: Board
     start: Result | Schedule | None
     options: dict[str, Any]
-    progress: Callable[[Progress], object] | None
+    on_progress: Callable[[Progress], object] | None
     on_notice: Callable[[str], object] | None
     stop: Event
     interrupted: bool = False
@@ -135,8 +135,8 @@ class _Rounds:
             for notice in board.notices[self._notices_told :]:
                 self.on_notice(notice)
         self._notices_told = len(board.notices)
-        if self.progress:
-            self.progress(progress_of(board, board.elapsed, board.best and board.best.cost, board.bound))
+        if self.on_progress:
+            self.on_progress(progress_of(board, board.elapsed, board.best and board.best.cost, board.bound))
         if self.stop.is_set() and not board.stopped:
             self.interrupted = True
             board.stop()
