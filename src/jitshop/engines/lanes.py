@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from jitshop.engines.board import Board
 from jitshop.engines.compiling import is_loaded
 from jitshop.engines.crew import Crew
+from jitshop.engines.search.tuning import is_loose
 from jitshop.engines.settings import Settings
 from jitshop.engines.shop import FREE, Plan
 
@@ -112,15 +113,16 @@ class Lane:
             yield from prove(self._board)
 
     def _cpsat_turns(self) -> Iterator[None]:
-        """CP-SAT cannot pause, so where other lanes go on searching it gets all the time that is left."""
+        """CP-SAT cannot pause. If it has a fair chance and other lanes search, it gets all the time left."""
         from jitshop.engines.cpsat import prove
 
         seconds = FIRST_CPSAT_TURN
         settings = self._settings._replace(workers=max(1, self._settings.workers // 2))
         while True:
-            has_plan, began = self._board.best is not None, self._board.elapsed
-            turn = math.inf if has_plan and not self._alone else seconds
-            (prove if has_plan and settings.workers == 1 else run_cpsat)(self._board, settings, turn)
+            shop, best, began = self._board.shop, self._board.best, self._board.elapsed
+            has_chance = best is not None and (shop.makespan or is_loose(shop, best.cost))
+            turn = math.inf if has_chance and not self._alone else seconds
+            (prove if best and settings.workers == 1 else run_cpsat)(self._board, settings, turn)
             if self._board.elapsed - began < seconds / 2:
                 return
             seconds *= 3

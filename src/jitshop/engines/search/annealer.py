@@ -27,16 +27,12 @@ class Annealer:
         self.state = new_state(shop, random.integers(2**63, size=1, dtype=np.uint64))
         self.tally = self.state.tally[0]
         self.weights = np.ones(len(shop.due)) if shop.makespan else shop.tardiness_weight.astype(float)
-        self.mean_weight = float(self.weights.mean() or shop.earliness_weight.mean() or 1)
+        self.mean_weight = tuning.mean_weight(shop)
         self.mean_duration = int(self.tally["mean_duration"])
         self.scale = self.mean_duration * self.mean_weight
         self.tally["hope"] = tuning.HOPE * self.scale
         self._first_overrun_weight = float(self.tally["overrun_weight"])
         self._published = np.inf
-
-    def mean_job_cost(self, cost: float) -> float:
-        """In the unit of temperature."""
-        return float(cost / len(self.shop.due) / self.scale)
 
     def load(self, option: Ints, rank: Ints, targets: Ints, home: Plan | None = None) -> float:
         """Take up the plan that runs operations in order of rank, and return its cost.

@@ -12,7 +12,7 @@ from jitshop.engines.branching.table import FULL_COST, table_and_root
 from jitshop.engines.compiling import is_loaded
 from jitshop.engines.search import tuning
 from jitshop.engines.search.annealer import Annealer
-from jitshop.engines.search.pace import LEAST_SECONDS, LONGEST_SLICE
+from jitshop.engines.search.pace import LEAST_SECONDS, LONGEST_SLICE, between
 from jitshop.engines.shop import Plan, Shop
 
 MOST_OPERATIONS = 8
@@ -42,7 +42,7 @@ class Auctions:
         if self._auction is None and (best := board.best) and self._can_afford(best):
             self._auction = Auction(annealer, best)
         while self._auction and board.best and not board.proven and pace.left > LEAST_SECONDS:
-            share, began = tuning.auction_share(board.shop, annealer.mean_job_cost(board.best.cost)), pace.now
+            share, began = tuning.auction_share(board.shop, board.best.cost), pace.now
             if self._seconds >= share * (began - self._began):
                 return
             yield from self._auction.run()
@@ -82,7 +82,10 @@ class Auction:
         self.sweeps = min(tuning.MOST_SWEEPS, sweeps * tuning.ROUND_GROWTH)
         shares = np.arange(int(sweeps * tuning.SWEEPS_OVERTIME)) / sweeps
         first, last = tuning.TOLLS
-        tolls = first * (last / first) ** shares * annealer.mean_weight * self.table.scale
+        unit = (
+            between(tuning.TOLL_FACTORS, annealer.random.random()) * annealer.mean_weight * self.table.scale
+        )
+        tolls = first * (last / first) ** shares * unit
         batch = int(np.clip(LONGEST_SLICE / self.sweep_seconds, 1, sweeps / 10))
         for done in range(0, len(tolls), batch):
             own = tolls[done : done + batch].astype(np.float32)

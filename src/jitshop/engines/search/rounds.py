@@ -72,7 +72,7 @@ def improve_plan(board: Board, settings: Settings, lane: int, previous: Plan | N
         if turn:
             hot *= between(tuning.LATER_HEATS, random.random())
         elif not shop.makespan:
-            mean_job_cost = annealer.mean_job_cost(annealer.tally["cost"])
+            mean_job_cost = tuning.mean_job_cost(shop, annealer.tally["cost"])
             hot = min(hot, max(tuning.QUENCH_TEMPERATURE, tuning.HEAT_FOR_COST * mean_job_cost))
             if mean_job_cost < tuning.LOOSE_WHEN_BUILT and auctions.are_possible:
                 seconds = min(seconds, tuning.LOOSE_FIRST_SHARE * left)

@@ -68,7 +68,6 @@ def new_state(shop: Shop, stream: Stream) -> State:
     """A state with no plan in it yet."""
     count, jobs, machines = len(shop.job_of), len(shop.due), len(shop.window_first)
     fixed = shop.fixed_start != FREE
-    shortest = shop.option_duration[shop.option_first[:-1]]
     links = table(LINK, count + machines + jobs, rank=NEVER, start=NEVER, machine=-1)
     links["job"][:count] = shop.job_of
     links["release"][:count] = np.maximum(shop.release, shop.fixed_start)
@@ -137,7 +136,7 @@ def new_state(shop: Shop, stream: Stream) -> State:
             machines=machines,
             calendars=has_calendars(shop),
             goal=NEVER,
-            mean_duration=max(1, round(shortest.mean())),
+            mean_duration=tuning.mean_duration(shop),
             best_cost=np.inf,
             overrun_weight=tuning.OVERRUN_WEIGHT * heaviest,
         ),

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jitshop.engines.ranges import shortest_durations
 from jitshop.engines.shop import Shop
 
 # Work that a typical core does in a second. A work limit is counted in these seconds.
@@ -51,11 +52,13 @@ LOOSE_FIRST_SHARE = 0.25
 """Of the time, the most that a loose shop's first round may take, so that auctions get the rest."""
 LEAST_AUCTIONS = 6
 FIRST_SWEEPS, MOST_SWEEPS = 100, 300
-TOLLS = (0.05, 0.3)
+TOLLS = (0.1, 0.5)
 """The first and the last, in mean weights."""
+TOLL_FACTORS = (0.5, 1.6)
+"""Each auction scales its tolls by a factor from this range: congested shops like them higher."""
 SWEEPS_OVERTIME = 1.5
 """While jobs still clash, an auction goes on past its last toll, up to this many times its length."""
-POLISHING_SHARE = 0.8
+POLISHING_SHARE = 0.5
 POLISHING_TEMPERATURES = (0.04, 0.022)
 
 # Annealing.
@@ -86,9 +89,26 @@ class Recipe(NamedTuple):
     temperatures: tuple[float, float]
 
 
-def auction_share(shop: Shop, mean_job_cost: float) -> float:
+def mean_duration(shop: Shop) -> int:
+    return max(1, round(float(shortest_durations(shop).mean())))
+
+
+def mean_weight(shop: Shop) -> float:
+    return 1.0 if shop.makespan else float(shop.tardiness_weight.mean() or shop.earliness_weight.mean() or 1)
+
+
+def mean_job_cost(shop: Shop, cost: float) -> float:
+    """In the unit of temperature."""
+    return cost / len(shop.due) / (mean_duration(shop) * mean_weight(shop))
+
+
+def is_loose(shop: Shop, cost: int) -> bool:
+    return mean_job_cost(shop, cost) < LOOSE
+
+
+def auction_share(shop: Shop, cost: int) -> float:
     """Of a search's time. In a congested shop, the more work there is, the better annealing does."""
-    return 0.8 if mean_job_cost < LOOSE else min(0.6, 50 / len(shop.job_of))
+    return 0.8 if is_loose(shop, cost) else min(0.6, 50 / len(shop.job_of))
 
 
 def recipe_for(shop: Shop) -> Recipe:
