@@ -54,11 +54,11 @@ LEAST_AUCTIONS = 6
 FIRST_SWEEPS, MOST_SWEEPS = 100, 300
 TOLLS = (0.1, 0.5)
 """The first and the last, in mean weights."""
-TOLL_FACTORS = (0.5, 1.6)
+TOLL_FACTORS = (0.25, 1.6)
 """Each auction scales its tolls by a factor from this range: congested shops like them higher."""
 SWEEPS_OVERTIME = 1.5
 """While jobs still clash, an auction goes on past its last toll, up to this many times its length."""
-POLISHING_SHARE = 0.5
+POLISHING_SHARE = 0.8
 POLISHING_TEMPERATURES = (0.04, 0.022)
 
 # Annealing.
