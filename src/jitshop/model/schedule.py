@@ -46,9 +46,8 @@ def to_slots(problem: Problem, schedule: Schedule) -> tuple[Slot, ...]:
     if hasattr(schedule, "columns") and hasattr(schedule, "to_dict"):
         schedule = schedule.to_dict("records")
     if not isinstance(schedule, Iterable) or isinstance(schedule, str | Mapping):
-        raise InputError(
-            f"A schedule is a list of assignments, such as result.schedule, not {quoted(schedule)}."
-        )
+        given = "there is none" if schedule is None else f"it is {quoted(schedule)}"
+        raise InputError(f"A schedule is a list of assignments, such as result.schedule. Here {given}.")
     entries = tuple(schedule)
     if len(ready := tuple(entry for entry in entries if isinstance(entry, Slot))) == len(entries):
         return ready

@@ -20,9 +20,9 @@ def progress(point):
 
 has_plan, slow = threading.Event(), SlowToGo()
 problem = generate("tight", jobs=12, stages=3, machines=2, seed=1)
-settings = {"engine": "cpsat", "workers": 1, "time_limit": 600, "progress": progress}
+settings = {"engine": "cpsat", "workers": 1, "time_limit": 600, "on_progress": progress}
 threading.Thread(target=solve, args=[problem], kwargs=settings, daemon=True).start()
-has_plan.wait()
+assert has_plan.wait(120)
 time.slow = slow
 del slow
 """
