@@ -100,7 +100,16 @@ def bounds(results: Results) -> Iterator[Target]:
     proofs = [results.runs(shop, seconds=60) for shop in results.small]
     proven = [all(run.get("status") == "optimal" for run in runs) if runs else None for runs in proofs]
     yield count_of("Small shops proven optimal within 60 s", proven, 5)
+    yield count_of(
+        "Suite: no bound of ours above any known cost", [_is_sound(results, shop) for shop in results.suite]
+    )
     yield _no_worse(results, "Suite at 10 s: cost with the bound / cost of the search alone", "", "search")
+
+
+def _is_sound(results: Results, shop: str) -> bool | None:
+    runs = [run for run in results.records if run["shop"] == shop]
+    least = min([results.best_known(shop), *map(cost_of, runs)])
+    return all(bound_of(run) <= least for run in runs if run["solver"] not in RIVALS) if runs else None
 
 
 def rules(results: Results) -> Iterator[Target]:

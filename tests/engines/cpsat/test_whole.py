@@ -166,3 +166,11 @@ def test_a_shop_that_misleads_inprocessing_gets_its_true_optimum(seed):
     problem = read(Path(__file__).with_name("misleads-inprocessing.json"))
     result = solve(problem, engine="cpsat", workers=1, seed=seed, time_limit=60)
     assert (result.status, result.cost) == ("optimal", 19)
+
+
+def test_an_untrusted_version_gives_plans_but_no_proofs(monkeypatch):
+    monkeypatch.setattr("jitshop.engines.cpsat.solver.VERSION", "9.15.6755")
+    jobs = [Job(name, [Operation("Saw", {"Saw": 2})], due=2) for name in "AB"]
+    result = solve(Problem(jobs), engine="cpsat", workers=1)
+    assert (result.status, result.cost, result.lower_bound) == ("feasible", 2, 0)
+    assert "plans only" in result.notices[0]

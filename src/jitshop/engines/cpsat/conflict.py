@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from ortools.sat.python import cp_model
 
 from jitshop.engines.cpsat.model import NoRoom, ShopModel, Stopped
-from jitshop.engines.cpsat.solver import new_solver, solve
+from jitshop.engines.cpsat.solver import is_trusted, new_solver, solve
 from jitshop.engines.excerpt import excerpt
 from jitshop.engines.instance import Instance
 from jitshop.engines.ranges import predecessors_of, ranges_within
@@ -92,7 +91,7 @@ def _proven_to_collide(shop: Shop, rules: Sequence[Rule], stopped: Callable[[], 
         return True
     except Stopped:
         return False
-    return solve(new_solver(), model, stopped, lambda _: None) == cp_model.INFEASIBLE
+    return is_trusted() and solve(new_solver(), model, stopped, lambda _: None) == "INFEASIBLE"
 
 
 def _last_end(shop: Shop, rules: Sequence[Rule]) -> int:

@@ -5,12 +5,20 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from importlib.metadata import version
 
 from ortools.sat.python import cp_model
 
 from jitshop.engines.cpsat.model import ShopModel
 from jitshop.engines.shop import Plan
 
+VERSION = version("ortools")
+TRUSTED_VERSION = "9.14."
+"""In 9.15, up to one proof in ten of a loose shop of 15 jobs is false, and no setting mends that."""
+NO_PROOFS = (
+    f"OR-Tools {VERSION} is not trusted with proofs, so CP-SAT gives plans only. "
+    "For its proofs, install OR-Tools 9.14."
+)
 POLL_SECONDS = 0.02
 WORK_UNIT = 0.1
 """On these models, CP-SAT's deterministic time advances about this much in a second."""
@@ -19,6 +27,10 @@ MOST_SPANS_TO_PRESOLVE = 300
 LONGEST_WAIT_AT_EXIT = 10.0
 
 _running: set[cp_model.CpSolver] = set()
+
+
+def is_trusted() -> bool:
+    return VERSION.startswith(TRUSTED_VERSION)
 
 
 def new_solver(seed: int = 0, work: float = math.inf, workers: int = 1) -> cp_model.CpSolver:
@@ -30,9 +42,8 @@ def new_solver(seed: int = 0, work: float = math.inf, workers: int = 1) -> cp_mo
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.max_deterministic_time = work * WORK_UNIT
     solver.parameters.interleave_search = workers > 1 and work < math.inf  # Makes the threads repeatable.
-    # In OR-Tools 9.15 the core-based search calls plans optimal that are not, on a loose shop of 15 jobs.
+    # The core-based search and the inprocessing of clauses have both called plans optimal that are not.
     solver.parameters.ignore_subsolvers.append("*core*")
-    # So does its inprocessing of clauses, on a shop of 8 jobs with closed time.
     solver.parameters.use_sat_inprocessing = False
     if workers == 1:
         # On these models the linear relaxation and a thorough presolve cost more than they save.
@@ -57,7 +68,8 @@ def solve(
     model: ShopModel,
     stopped: Callable[[], bool],
     on_plan: Callable[[Plan], object],
-) -> cp_model.CpSolverStatus:
+) -> str:
+    """Returns the name of the status, whose type differs between versions."""
     if model.most_spans > MOST_SPANS_TO_PRESOLVE:
         solver.parameters.cp_model_presolve = False
     done = threading.Event()
@@ -71,11 +83,11 @@ def solve(
     threading.Thread(target=watch, name="cpsat watcher", daemon=True).start()
     _running.add(solver)
     try:
-        status = solver.solve(model.cp, _Plans(model, on_plan))
+        status = solver.status_name(solver.solve(model.cp, _Plans(model, on_plan)))
     finally:
         _running.discard(solver)
         done.set()
-    if status == cp_model.MODEL_INVALID:
+    if status == "MODEL_INVALID":
         raise RuntimeError(f"CP-SAT refused the model: {solver.solution_info()[:200]}")
     return status
 

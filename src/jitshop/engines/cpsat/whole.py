@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 from jitshop.engines.board import Board
 from jitshop.engines.cpsat.horizons import growing_horizons
 from jitshop.engines.cpsat.model import NoRoom, ShopModel, Stopped
-from jitshop.engines.cpsat.solver import WORK_UNIT, new_solver, solve, whole_bound
+from jitshop.engines.cpsat.solver import NO_PROOFS, WORK_UNIT, is_trusted, new_solver, solve, whole_bound
 from jitshop.engines.ranges import ranges_within, shortest_durations
 from jitshop.engines.settings import Settings
 
@@ -77,7 +77,9 @@ class _Attempt:
         holds_an_optimum = (ranges.latest_finish >= safe.latest_finish).all()
 
         def raise_bound(bound: float) -> None:
-            if holds_an_optimum:
+            if not is_trusted():
+                board.notice(NO_PROOFS)
+            elif holds_an_optimum:
                 board.raise_bound(bound, SOURCE)
 
         try:
@@ -95,10 +97,10 @@ class _Attempt:
             model.hint(best.plan)
         solver.best_bound_callback = lambda bound: raise_bound(whole_bound(bound))
         status = solve(solver, model, self.stopped, lambda plan: board.offer(plan, SOURCE))
-        if status == cp_model.INFEASIBLE:
+        if status == "INFEASIBLE":
             raise_bound(math.inf)
-        elif status == cp_model.OPTIMAL:
+        elif status == "OPTIMAL":
             raise_bound(solver.value(model.cost))
         else:
             raise_bound(whole_bound(solver.best_objective_bound))
-        return solver.deterministic_time / WORK_UNIT
+        return solver.response_proto.deterministic_time / WORK_UNIT
