@@ -163,8 +163,15 @@ def compiling(results: Results) -> Iterator[Target]:
 
 def _no_worse(results: Results, what: str, prefix: str, baseline: str) -> Target:
     """`auto` on the suite's shops under `prefix`, against the baseline engine on the plain ones."""
-    ratios = _ratios([(results.cost(prefix + shop), results.cost(shop, baseline)) for shop in results.suite])
+    sides = [(results.runs(prefix + shop), results.runs(shop, baseline)) for shop in results.suite]
+    ratios = _ratios([(_shared_mean(ours, base), _shared_mean(base, ours)) for ours, base in sides])
     return at_most(what, _geometric(ratios), 1.01, "{:.3f}", len(ratios) == len(results.suite))
+
+
+def _shared_mean(runs: list[dict], others: list[dict]) -> float | None:
+    """The mean cost over the seeds that both sides ran."""
+    seeds = {run["seed"] for run in others}
+    return mean(cost_of(run) for run in runs if run["seed"] in seeds)
 
 
 def _best_rival(results: Results, shop: str) -> float | None:
