@@ -8,7 +8,7 @@ from support.brute_force import best_cost
 from support.poor_plans import board_with_poor_plan, checked_cost
 from support.tiny import tiny_problem
 
-from jitshop import Job, Machine, Operation, Problem, generate, read, solve
+from jitshop import Job, Machine, Operation, Problem, generate, read, read_plan, solve
 from jitshop.engines import cpsat
 from jitshop.engines.board import Board
 from jitshop.engines.cpsat import horizons, whole
@@ -174,3 +174,10 @@ def test_an_untrusted_version_gives_plans_but_no_proofs(monkeypatch):
     result = solve(Problem(jobs), engine="cpsat", workers=1)
     assert (result.status, result.cost, result.lower_bound) == ("feasible", 2, 0)
     assert "plans only" in result.notices[0]
+
+
+def test_a_plan_from_which_version_9_15_proved_too_much_is_improved():
+    problem = read(Path(__file__).with_name("misleads-9.15.json"))
+    start = read_plan(Path(__file__).with_name("misleads-9.15-plan.csv"), problem)
+    result = solve(problem, engine="cpsat", workers=1, seed=1, time_limit=60, start=start)
+    assert (start.cost, result.status, result.cost) == (58, "optimal", 56)
