@@ -14,10 +14,10 @@ from jitshop.engines.shop import Plan
 
 VERSION = version("ortools")
 TRUSTED_VERSION = "9.14."
-"""In 9.15, up to one proof in ten of a loose shop of 15 jobs is false, and no setting mends that."""
+"""In 9.15, up to one proof in ten of a loose shop of 15 jobs is false. No reliable setting is known."""
 NO_PROOFS = (
     f"OR-Tools {VERSION} is not trusted with proofs, so CP-SAT gives plans only. "
-    "For its proofs, install OR-Tools 9.14."
+    "For its proofs, install OR-Tools 9.14, which needs Python 3.13 or older."
 )
 POLL_SECONDS = 0.02
 WORK_UNIT = 0.1
